@@ -1,0 +1,1 @@
+"""The market, money, the draw, the outcome and the equilibrium checker."""

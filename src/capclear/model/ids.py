@@ -1,0 +1,120 @@
+"""Ids as typed, with their id order: code-point order after NFC normalisation."""
+
+import unicodedata
+from bisect import bisect_left
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
+from typing import overload
+
+import numpy as np
+from numpy.typing import NDArray
+
+from capclear.model.errors import InputError
+from capclear.model.limits import MAX_ID_LENGTH
+
+Indices = NDArray[np.int32]
+Integers = NDArray[np.int64]
+
+
+def normal(name: str) -> str:
+    """Return the form in which ids are compared, sorted and hashed."""
+    return unicodedata.normalize("NFC", name)
+
+
+class Names(Sequence[str]):
+    """A read-only sequence of ids that equals any list or tuple of the same ids."""
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Names | list | tuple) and list(self) == list(other)
+
+    def __hash__(self) -> int:
+        return hash(tuple(self))
+
+    def __repr__(self) -> str:
+        return repr(tuple(self)) if len(self) <= 50 else f"<{len(self):,} ids>"
+
+
+class Ids(Names):
+    """Distinct ids in listed order. `order` lists their positions in id order; `rank` is its inverse."""
+
+    def __init__(self, names: Iterable[str], noun: str) -> None:
+        self.names = tuple(names)
+        for name in self.names:
+            if not isinstance(name, str) or not 0 < len(name) <= MAX_ID_LENGTH:
+                raise InputError(
+                    f"The {noun} id {name!r:.60} must be text of 1 to {MAX_ID_LENGTH} characters."
+                )
+        if not is_unicode("".join(self.names)):
+            raise InputError(f"One {noun} id holds a lone surrogate, which is not text.")
+        keys = list(map(normal, self.names))
+        order = sorted(range(len(keys)), key=keys.__getitem__)
+        self._sorted = [keys[position] for position in order]
+        for first, second in pairwise(self._sorted):
+            if first == second:
+                raise InputError(f'The {noun} "{first}" is listed twice.')
+        self.order: Indices = np.array(order, np.int32)
+        self.rank: Indices = np.empty_like(self.order)
+        self.rank[self.order] = np.arange(len(order), dtype=np.int32)
+
+    def find(self, name: object) -> int | None:
+        """Return the listed position of an id, or None."""
+        if not isinstance(name, str):
+            return None
+        key = normal(name)
+        at = bisect_left(self._sorted, key)
+        return int(self.order[at]) if at < len(self) and self._sorted[at] == key else None
+
+    def __contains__(self, name: object) -> bool:
+        return self.find(name) is not None
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.names)
+
+    @overload
+    def __getitem__(self, at: int) -> str: ...
+    @overload
+    def __getitem__(self, at: slice) -> Sequence[str]: ...
+    def __getitem__(self, at: int | slice) -> str | Sequence[str]:
+        return self.names[at]
+
+
+class Picked(Names):
+    """Some of a market's ids, held as positions so that millions of them stay small."""
+
+    def __init__(self, ids: Ids, positions: Indices) -> None:
+        self.ids = ids
+        self.positions = positions
+
+    def __len__(self) -> int:
+        return len(self.positions)
+
+    def __iter__(self) -> Iterator[str]:
+        return map(self.ids.names.__getitem__, self.positions.tolist())
+
+    @overload
+    def __getitem__(self, at: int) -> str: ...
+    @overload
+    def __getitem__(self, at: slice) -> Sequence[str]: ...
+    def __getitem__(self, at: int | slice) -> str | Sequence[str]:
+        if isinstance(at, slice):
+            return Picked(self.ids, self.positions[at])
+        return self.ids.names[int(self.positions[at])]
+
+
+def locate(ids: Ids, names: Iterable[str]) -> Indices:
+    """Return the listed position of each name, or -1 where there is no such id."""
+    if isinstance(names, Picked) and names.ids is ids:
+        return names.positions
+    return np.array([-1 if (at := ids.find(name)) is None else at for name in names], np.int32)
+
+
+def is_unicode(text: str) -> bool:
+    """Say whether text can be written as UTF-8."""
+    try:
+        text.encode()
+    except UnicodeEncodeError:
+        return False
+    return True

@@ -1,0 +1,195 @@
+"""The market: items with price limits and quantities, buyers with values and priorities."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from capclear.model.amounts import NO_CAP, NO_PRIORITY, count_ticks, priorities_of, quantities_of
+from capclear.model.arrays import entries_of, per_row
+from capclear.model.errors import InputError
+from capclear.model.ids import Ids, Indices, Integers
+from capclear.model.limits import check_size
+from capclear.model.money import AmountLike, Tick
+
+__all__ = ["NO_CAP", "NO_PRIORITY", "Item", "Market"]
+
+
+@dataclass(frozen=True)
+class Item:
+    """A kind of thing for sale: `quantity` identical units at one price between `floor` and `cap`."""
+
+    id: str
+    floor: AmountLike = 0
+    cap: AmountLike | None = None
+    quantity: int = 1
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Market:
+    """Everything that decides an outcome, apart from the rule and the seed.
+
+    Build one with `from_values`, `from_arrays` or `capclear.read_market`. Amounts are held in ticks.
+    Buyer b's values are `values[starts[b]:starts[b + 1]]`, for the items at the same places of
+    `columns`, in rising order. An item that is absent from a buyer's row is never given to them.
+    """
+
+    items: Ids
+    buyers: Ids
+    tick: Tick
+    floor: Integers
+    cap: Integers
+    quantity: Integers
+    priority: Integers
+    starts: Integers
+    columns: Indices
+    values: Integers
+
+    def __post_init__(self) -> None:
+        check_size(len(self.buyers), len(self.items), len(self.values))
+        inverted = np.flatnonzero(self.cap < self.floor)[:20].tolist()
+        if inverted:
+            raise InputError(
+                *(
+                    f'Item "{self.items[item]}": the cap, {self.tick.text(self.cap[item])}, '
+                    f"is below the floor, {self.tick.text(self.floor[item])}."
+                    for item in inverted
+                )
+            )
+        for name in ("floor", "cap", "quantity", "priority", "starts", "columns", "values"):
+            array = np.ascontiguousarray(getattr(self, name), np.int32 if name == "columns" else np.int64)
+            array.flags.writeable = False
+            object.__setattr__(self, name, array)
+
+    @classmethod
+    def from_values(
+        cls,
+        items: Iterable[Item],
+        values: Mapping[str, Mapping[str, AmountLike | None]],
+        *,
+        priority: Mapping[str, int | None] | None = None,
+        tick: AmountLike | None = None,
+    ) -> "Market":
+        """Build a market from `values[buyer][item]`. A value that is absent or None means not eligible."""
+        items = list(items)
+        item_ids, buyer_ids = Ids((item.id for item in items), "item"), Ids(values, "buyer")
+        priority = priority or {}
+        for buyer in priority:
+            if buyer not in values:
+                raise InputError(f'The buyer "{buyer}" has a priority but no values.')
+        rows = [_row(buyer, row, item_ids) for buyer, row in values.items()]
+        return cls._assemble(
+            item_ids,
+            buyer_ids,
+            starts=np.cumsum([0, *map(len, rows)]),
+            columns=np.array([column for row in rows for column, _ in row], np.int32),
+            values=_objects([value for row in rows for _, value in row]),
+            floor=_objects([item.floor for item in items]),
+            cap=_objects([item.cap for item in items]),
+            quantity=_objects([item.quantity for item in items]),
+            priority=_objects([priority.get(buyer) for buyer in values]),
+            tick=tick,
+        )
+
+    @classmethod
+    def from_arrays(
+        cls,
+        values: Any,
+        *,
+        floor: Any = 0,
+        cap: Any = None,
+        quantity: Any = 1,
+        priority: Any = None,
+        tick: AmountLike | None = None,
+    ) -> "Market":
+        """Build a market from a buyers x items matrix: an ndarray, a masked array or SciPy sparse.
+
+        Ids are "0", "1", ... An absent or masked entry means not eligible. The other arguments take one
+        number for all, or one per item (per buyer for `priority`). A cap of None or infinity is no cap.
+        """
+        (buyers, items), starts, columns, amounts = entries_of(values)
+        return cls._assemble(
+            Ids(map(str, range(items)), "item"),
+            Ids(map(str, range(buyers)), "buyer"),
+            starts=starts,
+            columns=columns,
+            values=amounts,
+            floor=per_row(floor, items, "floor"),
+            cap=per_row(cap, items, "cap"),
+            quantity=per_row(quantity, items, "quantity"),
+            priority=per_row(priority, buyers, "priority"),
+            tick=tick,
+        )
+
+    @classmethod
+    def _assemble(
+        cls,
+        items: Ids,
+        buyers: Ids,
+        *,
+        starts: Integers,
+        columns: Indices,
+        tick: AmountLike | None,
+        **given: Any,
+    ) -> "Market":
+        def value_place(entry: int) -> str:
+            buyer = int(np.searchsorted(starts, entry, "right")) - 1
+            return f'Buyer "{buyers[buyer]}", item "{items[int(columns[entry])]}"'
+
+        unit, floor, cap, values = count_ticks(
+            items, given["floor"], given["cap"], given["values"], value_place, tick
+        )
+        quantity, priority = quantities_of(items, given["quantity"]), priorities_of(buyers, given["priority"])
+        return cls(items, buyers, unit, floor, cap, quantity, priority, starts, columns, values)
+
+    def row(self, buyer: int) -> dict[str, int]:
+        """Return the values, in ticks, of the buyer at a listed position."""
+        span = slice(self.starts[buyer], self.starts[buyer + 1])
+        names = map(self.items.names.__getitem__, self.columns[span].tolist())
+        return dict(zip(names, self.values[span].tolist(), strict=True))
+
+    def blocks(self, size: int = 1 << 20) -> Iterator[tuple[Integers, Indices, Integers]]:
+        """Yield the values as (buyers, items, values), in blocks of whole rows of about `size` entries."""
+        first = 0
+        while first < len(self.buyers):
+            last = max(first + 1, int(np.searchsorted(self.starts, self.starts[first] + size, "right")) - 1)
+            span = slice(self.starts[first], self.starts[last])
+            owners = np.repeat(np.arange(first, last), np.diff(self.starts[first : last + 1]))
+            yield owners, self.columns[span], self.values[span]
+            first = last
+
+    def values_of(self, assigned: Indices) -> Integers:
+        """Return each buyer's value for their item: 0 for no item, -1 for one they are not eligible for."""
+        found = np.where(assigned < 0, 0, -1)
+        for owners, columns, values in self.blocks():
+            held = columns == assigned[owners]
+            found[owners[held]] = values[held]
+        return found
+
+    def draw_order(self) -> Indices:
+        """Return the buyers' positions as a draw sorts them: by priority, then by id."""
+        by_id = self.buyers.order
+        return by_id[np.argsort(self.priority[by_id], kind="stable")]
+
+    def __repr__(self) -> str:
+        return f"<Market of {len(self.buyers):,} buyers and {len(self.items):,} items, tick {self.tick}>"
+
+
+def _row(buyer: str, values: Mapping[str, AmountLike | None], items: Ids) -> list[tuple[int, AmountLike]]:
+    if not isinstance(values, Mapping):
+        raise InputError(f'Buyer "{buyer}": the values must map item ids to amounts.')
+    row: dict[int, AmountLike] = {}
+    for item, value in values.items():
+        column = items.find(item)
+        if column is None:
+            raise InputError(f'Buyer "{buyer}": there is no item "{item}".')
+        if column in row:
+            raise InputError(f'Buyer "{buyer}": the item "{item}" has two values.')
+        if value is not None:
+            row[column] = value
+    return sorted(row.items())
+
+
+def _objects(cells: list[Any]) -> Any:
+    return np.fromiter(cells, object, len(cells))

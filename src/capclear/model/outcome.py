@@ -1,0 +1,167 @@
+"""What a run ends with: prices, an allocation, the draws and the rationing system."""
+
+from collections.abc import ItemsView, Iterator, Mapping, Sequence, ValuesView
+from dataclasses import dataclass
+from typing import Any, Literal, TypeVar, cast, get_args
+
+import numpy as np
+
+from capclear.model.errors import InputError
+from capclear.model.ids import Ids, Indices, Integers, Picked, locate
+from capclear.model.market import Market
+from capclear.model.money import Amount, Tick, json_number
+
+Rule = Literal["standard", "paper"]
+Cell = TypeVar("Cell")
+
+
+def rule_named(name: object) -> Rule:
+    """Return a rule's name, or refuse an unknown one."""
+    if name not in get_args(Rule):
+        raise InputError(f'There is no rule "{name}". Choose "standard" or "paper".')
+    return cast(Rule, name)
+
+
+@dataclass(frozen=True)
+class Draw:
+    """One lottery. Entrants are sorted by priority, then id; winners are in the order picked."""
+
+    number: int
+    item: str
+    entrants: Sequence[str]
+    winners: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A result, by id. `rationing[buyer]` lists the sold-out items that the buyer was turned away from."""
+
+    rule: Rule
+    seed: str
+    prices: Mapping[str, Amount]
+    allocation: Mapping[str, str | None]
+    draws: Sequence[Draw]
+    rationing: Mapping[str, Sequence[str]]
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return what `capclear clear --json` prints."""
+        return {
+            "format": 1,
+            "rule": self.rule,
+            "seed": self.seed,
+            "prices": {item: json_number(price) for item, price in self.prices.items()},
+            "allocation": dict(self.allocation.items()),
+            "draws": [
+                {
+                    "number": draw.number,
+                    "item": draw.item,
+                    "entrants": list(draw.entrants),
+                    "winners": list(draw.winners),
+                }
+                for draw in self.draws
+            ],
+        }
+
+
+class ById(Mapping[str, Cell]):
+    """A read-only mapping over arrays that hold one entry per id."""
+
+    def __init__(self, ids: Ids) -> None:
+        self.ids = ids
+
+    def at(self, position: int) -> Cell:
+        raise NotImplementedError
+
+    def __getitem__(self, name: str) -> Cell:
+        position = self.ids.find(name)
+        if position is None:
+            raise KeyError(name)
+        return self.at(position)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.ids)
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    def items(self) -> ItemsView[str, Cell]:
+        return dict(zip(self.ids, map(self.at, range(len(self))), strict=True)).items()
+
+    def values(self) -> ValuesView[Cell]:
+        return dict(enumerate(map(self.at, range(len(self))))).values()
+
+    def __repr__(self) -> str:
+        return repr(dict(self.items())) if len(self) <= 50 else f"<{type(self).__name__} of {len(self):,}>"
+
+
+class Prices(ById[Amount]):
+    """Each item's price."""
+
+    def __init__(self, items: Ids, tick: Tick, ticks: Integers) -> None:
+        super().__init__(items)
+        self.tick = tick
+        self.ticks = ticks
+
+    def at(self, position: int) -> Amount:
+        return self.tick.amount(self.ticks[position])
+
+
+class Allocation(ById[str | None]):
+    """Each buyer's item; `assigned` holds its position, or -1."""
+
+    def __init__(self, buyers: Ids, item_ids: Ids, assigned: Indices) -> None:
+        super().__init__(buyers)
+        self.item_ids = item_ids
+        self.assigned = assigned
+
+    def at(self, position: int) -> str | None:
+        item = self.assigned.item(position)
+        return None if item < 0 else self.item_ids.names[item]
+
+
+class Rationing(ById[Sequence[str]]):
+    """Each buyer's rationed items, in compressed rows like a market's values."""
+
+    def __init__(self, buyers: Ids, item_ids: Ids, starts: Integers, columns: Indices) -> None:
+        super().__init__(buyers)
+        self.item_ids = item_ids
+        self.starts = starts
+        self.columns = columns
+
+    def at(self, position: int) -> Sequence[str]:
+        return tuple(Picked(self.item_ids, self.columns[self.starts[position] : self.starts[position + 1]]))
+
+
+def price_ticks(market: Market, outcome: Outcome) -> Integers:
+    """Return the prices in ticks, in listed order; -1 stands for one that is missing or off the tick."""
+    prices = outcome.prices
+    if isinstance(prices, Prices) and prices.ids is market.items and prices.tick == market.tick:
+        return prices.ticks
+    return np.array([market.tick.whole(prices.get(item)) for item in market.items], np.int64)
+
+
+def assigned_items(market: Market, outcome: Outcome) -> Indices:
+    """Return each buyer's item by position: -1 for none, -2 for a missing buyer or an unknown item."""
+    given = outcome.allocation
+    if isinstance(given, Allocation) and given.ids is market.buyers and given.item_ids is market.items:
+        return given.assigned
+    positions: dict[str | None, int] = {None: -1} | {item: at for at, item in enumerate(market.items)}
+    items = dict(given.items())
+    return np.array([positions.get(items.get(buyer, ""), -2) for buyer in market.buyers], np.int32)
+
+
+def rationing_rows(market: Market, rationing: Mapping[str, Sequence[str]]) -> Rationing:
+    """Return a rationing system in compressed rows; -1 stands for an unknown item."""
+    if (
+        isinstance(rationing, Rationing)
+        and rationing.ids is market.buyers
+        and rationing.item_ids is market.items
+    ):
+        return rationing
+    given = dict(rationing.items())
+    rows = [
+        sorted(locate(market.items, given[buyer]).tolist()) if given.get(buyer) else []
+        for buyer in market.buyers
+    ]
+    columns = np.array([column for row in rows for column in row], np.int32)
+    return Rationing(market.buyers, market.items, np.cumsum([0, *map(len, rows)]), columns)
