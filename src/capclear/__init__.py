@@ -1,1 +1,42 @@
-"""capclear."""
+"""Allocate scarce things under price floors and caps: an ascending auction, then a lottery.
+
+The public interface is what this module and `capclear.protocol` export; docs/python.md describes it.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from capclear.clearing import clear
+    from capclear.files.read import read_market
+    from capclear.model.check import Violation, check
+    from capclear.model.errors import InputError
+    from capclear.model.market import Item, Market
+    from capclear.model.outcome import Draw, Outcome
+
+__all__ = ["Draw", "InputError", "Item", "Market", "Outcome", "Violation", "check", "clear", "read_market"]
+
+# Each name is imported on first use, so that a program pays only for the libraries it needs.
+_HOMES = {
+    "Draw": "model.outcome",
+    "InputError": "model.errors",
+    "Item": "model.market",
+    "Market": "model.market",
+    "Outcome": "model.outcome",
+    "Violation": "model.check",
+    "check": "model.check",
+    "clear": "clearing",
+    "read_market": "files.read",
+}
+
+
+def __dir__() -> list[str]:
+    return list(__all__)
+
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'capclear' has no attribute {name!r}")
+        return getattr(import_module(f"capclear.{_HOMES[name]}"), name)

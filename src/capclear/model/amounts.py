@@ -94,18 +94,14 @@ def count_ticks(
 def quantities_of(items: Ids, given: NDArray[Any]) -> Integers:
     """Return each item's units."""
     cells = zip(items, given.tolist(), strict=True)
-    return np.array(
-        [_whole(cell, 0, MAX_QUANTITY, f'Item "{item}", quantity') for item, cell in cells], np.int64
-    )
+    return np.array([_whole(cell, 0, MAX_QUANTITY, f'Item "{item}", quantity') for item, cell in cells], np.int64)
 
 
 def priorities_of(buyers: Ids, given: NDArray[Any]) -> Integers:
     """Return each buyer's priority, with NO_PRIORITY for None."""
     return np.array(
         [
-            NO_PRIORITY
-            if cell is None
-            else _whole(cell, -MAX_PRIORITY, MAX_PRIORITY, f'Buyer "{buyer}", priority')
+            NO_PRIORITY if cell is None else _whole(cell, -MAX_PRIORITY, MAX_PRIORITY, f'Buyer "{buyer}", priority')
             for buyer, cell in zip(buyers, given.tolist(), strict=True)
         ],
         np.int64,

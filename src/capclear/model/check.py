@@ -63,9 +63,7 @@ def _malformed(
         yield Violation(2, f'buyer "{market.buyers[buyer]}" is left out, or gets an unknown item.')
 
 
-def _item_breaches(
-    market: Market, prices: Integers, assigned: Indices, rationing: Rationing
-) -> Iterator[Violation]:
+def _item_breaches(market: Market, prices: Integers, assigned: Indices, rationing: Rationing) -> Iterator[Violation]:
     sold = np.bincount(assigned[assigned >= 0], minlength=len(market.items))
     rationed = np.bincount(rationing.columns, minlength=len(market.items)) > 0
     for condition, breached, cause in (
@@ -84,9 +82,7 @@ def _item_breaches(
             )
 
 
-def _buyer_breaches(
-    market: Market, prices: Integers, assigned: Indices, rationing: Rationing
-) -> Iterator[Violation]:
+def _buyer_breaches(market: Market, prices: Integers, assigned: Indices, rationing: Rationing) -> Iterator[Violation]:
     value = market.values_of(assigned)
     profit = value - np.append(prices, 0)[assigned]
     barred = np.repeat(np.arange(len(market.buyers)), np.diff(rationing.starts))
@@ -107,9 +103,7 @@ def _buyer_breaches(
         yield breach(5, barred[entry], f'is rationed from "{item}" but would not demand it')
 
 
-def _best_gains(
-    market: Market, prices: Integers, rationing: Rationing, barred: Integers
-) -> tuple[Integers, Integers]:
+def _best_gains(market: Market, prices: Integers, rationing: Rationing, barred: Integers) -> tuple[Integers, Integers]:
     """Return each buyer's indirect utility, and the gain of each rationed pair (-1 if not eligible)."""
     best = np.zeros(len(market.buyers), np.int64)
     barred_gain = np.full(len(barred), -1)

@@ -41,9 +41,7 @@ class Ids(Names):
         self.names = tuple(names)
         for name in self.names:
             if not isinstance(name, str) or not 0 < len(name) <= MAX_ID_LENGTH:
-                raise InputError(
-                    f"The {noun} id {name!r:.60} must be text of 1 to {MAX_ID_LENGTH} characters."
-                )
+                raise InputError(f"The {noun} id {name!r:.60} must be text of 1 to {MAX_ID_LENGTH} characters.")
         if not is_unicode("".join(self.names)):
             raise InputError(f"One {noun} id holds a lone surrogate, which is not text.")
         keys = list(map(normal, self.names))

@@ -137,9 +137,7 @@ class Market:
             buyer = int(np.searchsorted(starts, entry, "right")) - 1
             return f'Buyer "{buyers[buyer]}", item "{items[int(columns[entry])]}"'
 
-        unit, floor, cap, values = count_ticks(
-            items, given["floor"], given["cap"], given["values"], value_place, tick
-        )
+        unit, floor, cap, values = count_ticks(items, given["floor"], given["cap"], given["values"], value_place, tick)
         quantity, priority = quantities_of(items, given["quantity"]), priorities_of(buyers, given["priority"])
         return cls(items, buyers, unit, floor, cap, quantity, priority, starts, columns, values)
 

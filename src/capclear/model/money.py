@@ -77,8 +77,7 @@ class Tick:
         ticks, rest = divmod(numerator * 10**self.places, denominator * self.size)
         if ticks > self.most:
             raise InputError(
-                f"{place}: {amount} needs more than {MAX_DIGITS} digits at a tick of {self}. "
-                "Set a coarser tick."
+                f"{place}: {amount} needs more than {MAX_DIGITS} digits at a tick of {self}. Set a coarser tick."
             )
         return ticks, rest == 0
 

@@ -63,6 +63,25 @@ class Outcome:
         }
 
 
+class Frozen(Mapping[str, Cell]):
+    """A read-only mapping that, unlike a mapping proxy, can be pickled."""
+
+    def __init__(self, cells: Mapping[str, Cell]) -> None:
+        self._cells = cells
+
+    def __getitem__(self, name: str) -> Cell:
+        return self._cells[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._cells)
+
+    def __len__(self) -> int:
+        return len(self._cells)
+
+    def __repr__(self) -> str:
+        return repr(self._cells)
+
+
 class ById(Mapping[str, Cell]):
     """A read-only mapping over arrays that hold one entry per id."""
 
@@ -152,16 +171,9 @@ def assigned_items(market: Market, outcome: Outcome) -> Indices:
 
 def rationing_rows(market: Market, rationing: Mapping[str, Sequence[str]]) -> Rationing:
     """Return a rationing system in compressed rows; -1 stands for an unknown item."""
-    if (
-        isinstance(rationing, Rationing)
-        and rationing.ids is market.buyers
-        and rationing.item_ids is market.items
-    ):
+    if isinstance(rationing, Rationing) and rationing.ids is market.buyers and rationing.item_ids is market.items:
         return rationing
     given = dict(rationing.items())
-    rows = [
-        sorted(locate(market.items, given[buyer]).tolist()) if given.get(buyer) else []
-        for buyer in market.buyers
-    ]
+    rows = [sorted(locate(market.items, given[buyer]).tolist()) if given.get(buyer) else [] for buyer in market.buyers]
     columns = np.array([column for row in rows for column in row], np.int32)
     return Rationing(market.buyers, market.items, np.cumsum([0, *map(len, rows)]), columns)

@@ -1,0 +1,95 @@
+"""An outcome in figures: a line per item, and totals. Amounts are in ticks."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from capclear.model.ids import Indices, Integers, locate
+from capclear.model.market import NO_CAP, Market
+from capclear.model.outcome import Outcome, assigned_items, price_ticks
+
+
+@dataclass(frozen=True)
+class ItemResult:
+    """How one item sold. `entrants` counts each buyer once over all of the item's draws."""
+
+    item: str
+    floor: int
+    cap: int | None
+    price: int
+    units: int
+    sold: int
+    draws: int
+    entrants: int
+    drawn: int
+
+    @property
+    def standing(self) -> str:
+        """Where the price stands between its limits."""
+        if self.price == self.cap:
+            return "fixed" if self.cap == self.floor else "at cap"
+        return "at floor" if self.price == self.floor else "between" if self.cap is not None else "above floor"
+
+
+@dataclass(frozen=True)
+class Totals:
+    """What a whole allocation comes to."""
+
+    buyers: int
+    served: int
+    units: int
+    sold: int
+    by_lot: int
+    value: int
+    revenue: int
+
+    @property
+    def surplus(self) -> int:
+        """The buyers' values less what they pay."""
+        return self.value - self.revenue
+
+
+def item_results(market: Market, outcome: Outcome) -> list[ItemResult]:
+    """Return a line per item, in listed order."""
+    assigned = assigned_items(market, outcome)
+    sold = np.bincount(assigned[assigned >= 0], minlength=len(market.items))
+    draws = defaultdict(list)
+    for draw in outcome.draws:
+        draws[draw.item].append(draw)
+    columns = (market.floor, market.cap, price_ticks(market, outcome), market.quantity, sold)
+    results = []
+    for item, floor, cap, price, units, count in zip(market.items, *(c.tolist() for c in columns), strict=True):
+        lines = [locate(market.buyers, draw.entrants) for draw in draws[item]]
+        entrants = len(np.unique(np.concatenate(lines))) if len(lines) > 1 else sum(map(len, lines))
+        drawn = sum(len(draw.winners) for draw in draws[item])
+        limit = None if cap == NO_CAP else cap
+        results.append(ItemResult(item, floor, limit, price, units, count, len(lines), entrants, drawn))
+    return results
+
+
+def totals(market: Market, outcome: Outcome) -> Totals:
+    """Return an outcome's totals."""
+    by_lot = sum(len(draw.winners) for draw in outcome.draws)
+    return totals_of(market, assigned_items(market, outcome), price_ticks(market, outcome), by_lot)
+
+
+def totals_of(market: Market, assigned: Indices, prices: Integers, by_lot: int) -> Totals:
+    """Return the totals of any allocation of one unit a buyer. Sums are Python integers, which cannot overflow."""
+    served = assigned >= 0
+    count = int(served.sum())
+    value, revenue = sum(market.values_of(assigned)[served].tolist()), sum(prices[assigned[served]].tolist())
+    return Totals(len(market.buyers), count, int(market.quantity.sum()), count, by_lot, value, revenue)
+
+
+def counted(count: int, noun: str) -> str:
+    """Return "1 unit" or "1,200 units"."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def percent(part: float, whole: float = 1) -> str:
+    """Return a share for people to read; a share that is not nothing or all never rounds to either."""
+    share = 100 * part / whole if whole else 0
+    if 0 < share < 0.1:
+        return f"{share:.{1 - int(np.floor(np.log10(share)))}f}%"
+    return f"{min(share, 99.9) if share < 100 else share:.1f}".removesuffix(".0") + "%"

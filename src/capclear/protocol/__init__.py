@@ -1,0 +1,29 @@
+"""The paper's multi-agent auction and its algorithms. docs/paper.md maps one to the other."""
+
+from capclear.protocol.auction import Round, run_auction
+from capclear.protocol.buyer import Agent, SincereBuyer
+from capclear.protocol.demand import constrained_demand, indirect_utility
+from capclear.protocol.matching import maximum_matching
+from capclear.protocol.messages import Award, Demand, ReportDemand, ReportStep, SoldOut, Step
+from capclear.protocol.overdemand import minimal_overdemanded_set
+from capclear.protocol.renewing import renew_matching
+from capclear.protocol.seller import Seller
+
+__all__ = [
+    "Agent",
+    "Award",
+    "Demand",
+    "ReportDemand",
+    "ReportStep",
+    "Round",
+    "Seller",
+    "SincereBuyer",
+    "SoldOut",
+    "Step",
+    "constrained_demand",
+    "indirect_utility",
+    "maximum_matching",
+    "minimal_overdemanded_set",
+    "renew_matching",
+    "run_auction",
+]

@@ -1,0 +1,85 @@
+"""Carry messages between a seller and buyer agents in one process."""
+
+import logging
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from capclear.model.draw import seed_or_new
+from capclear.model.errors import InputError
+from capclear.model.market import Market
+from capclear.model.outcome import Outcome, Rule
+from capclear.model.progress import Progress, silent
+from capclear.protocol.buyer import Agent, SincereBuyer
+from capclear.protocol.demand import Demands
+from capclear.protocol.messages import Award
+from capclear.protocol.seller import Seller
+
+log = logging.getLogger("capclear")
+
+# The `paper` rule is slow once rounds x buyers could pass this.
+SLOW_WORK = 500_000
+
+
+@dataclass(frozen=True)
+class Round:
+    """One row of the paper's Table 3: the state once every report is in, and the set the seller chose."""
+
+    number: int
+    prices: Mapping[str, int]
+    demands: Demands
+    rationed: Mapping[str, frozenset[str]]
+    sold: Mapping[str, str]
+    overdemanded: frozenset[str]
+
+
+def run_auction(
+    market: Market,
+    *,
+    seed: str | int | None = None,
+    rule: Rule = "standard",
+    agents: Mapping[str, Agent] | None = None,
+    long_steps: bool = True,
+    on_round: Callable[[Round], None] | None = None,
+    progress: Progress = silent,
+) -> Outcome:
+    """Run MAPR message by message. Buyers without an entry in `agents` bid their values sincerely."""
+    seed, agents = seed_or_new(seed), agents or {}
+    if strangers := sorted(agents.keys() - set(market.buyers)):
+        raise InputError(f'There is an agent for "{strangers[0]}", who is not a buyer in the market.')
+    bidders = {
+        buyer: agents[buyer] if buyer in agents else SincereBuyer(market.row(at))
+        for at, buyer in enumerate(market.buyers)
+    }
+    seller = Seller(market, rule=rule, long_steps=long_steps)
+    start, span = sum(seller.prices.values()), _price_span(market) + sum(seller.units_left.values())
+    if rule == "paper" and span * len(market.buyers) > SLOW_WORK:
+        log.warning(
+            f"The paper rule moves one tick or one unit a round and may need up to {span:,} rounds here. "
+            "The standard rule takes long steps and is much faster."
+        )
+    while seller.outcome is None:
+        while seller.questions:
+            for buyer, question in list(seller.questions.items()):
+                seller.receive(buyer, bidders[buyer].receive(question))
+        if on_round is not None:
+            on_round(round_of(seller))
+        seller.proceed(seed)
+        progress("Running rounds", min(span, sum(seller.prices.values()) - start + len(seller.sold)), span)
+    for buyer, item in seller.outcome.allocation.items():
+        bidders[buyer].receive(Award(item, 0 if item is None else seller.prices[item]))
+    return seller.outcome
+
+
+def round_of(seller: Seller) -> Round:
+    """Return a copy of a seller's state."""
+    chosen = frozenset() if seller.move is None else seller.move.items
+    return Round(seller.round, seller.prices, dict(seller.demands), dict(seller.rationed), dict(seller.sold), chosen)
+
+
+def _price_span(market: Market) -> int:
+    """Return how many ticks the prices could rise in all: none passes its cap or its highest value."""
+    highest = market.floor.copy()
+    np.maximum.at(highest, market.columns, market.values)
+    return sum((np.minimum(highest, market.cap) - market.floor)[market.quantity > 0].tolist())

@@ -1,0 +1,162 @@
+"""The seller's side of MAPR (Algorithm 2): a state machine with no I/O that never holds a value."""
+
+from collections.abc import Mapping, Sequence
+from types import MappingProxyType
+
+from capclear.model.draw import seed_or_new, winning_positions
+from capclear.model.errors import InputError
+from capclear.model.ids import normal
+from capclear.model.market import Market
+from capclear.model.outcome import Draw, Frozen, Outcome, Rule, rule_named
+from capclear.protocol.demand import Wanted
+from capclear.protocol.messages import Answer, Demand, Question, ReportDemand, ReportStep, SoldOut, Step
+from capclear.protocol.renewing import renew_matching
+from capclear.protocol.rules import Lottery, Move, Raise, Settle, paper_move, standard_move
+from capclear.protocol.settle import settle
+
+
+class Seller:
+    """Runs one auction from demand reports. It copies a market's items and buyers and leaves its values.
+
+    To drive it: `receive` an answer to each of `questions` until none is open, then `proceed`; repeat until
+    `outcome` is set. It asks only the buyers whose demand could have changed since their last report.
+    """
+
+    def __init__(self, market: Market, *, rule: Rule = "standard", long_steps: bool = True) -> None:
+        self.rule = rule_named(rule)
+        self._long_steps = long_steps and rule == "standard"
+        self._tick = market.tick
+        self._floor: dict[str, int] = dict(zip(market.items, market.floor.tolist(), strict=True))
+        self._cap: dict[str, int] = dict(zip(market.items, market.cap.tolist(), strict=True))
+        self._priority: dict[str, int] = dict(zip(market.buyers, market.priority.tolist(), strict=True))
+        stock = zip(market.items, market.quantity.tolist(), strict=True)
+        self.units_left: dict[str, int] = {item: units for item, units in stock if units}
+        self.prices: Mapping[str, int] = MappingProxyType({item: self._floor[item] for item in self.units_left})
+        self.round = 0
+        self.demands: dict[str, Wanted] = dict.fromkeys(market.buyers, frozenset())
+        self.rationed: dict[str, frozenset[str]] = {}
+        self.sold: dict[str, str] = {}
+        self.draws: list[Draw] = []
+        self.questions: dict[str, Question] = {}
+        self.move: Move | None = None
+        self.outcome: Outcome | None = None
+        self._steps: dict[str, int] = {}
+        self._hint: dict[str, str] = {}
+        self.questions.update(dict.fromkeys(self.demands, ReportDemand(0, self.prices)))
+        self._decide_when_answered()
+
+    def receive(self, buyer: str, answer: Answer | None) -> None:
+        """Take a buyer's answer to their open question. A refused answer raises and changes nothing."""
+        question = self.questions.get(buyer)
+        if question is None:
+            raise InputError(f'Buyer "{buyer}" has no open question.')
+        if isinstance(question, ReportStep):
+            self._steps[buyer] = self._checked_step(buyer, answer)
+            del self.questions[buyer]
+        else:
+            self.demands[buyer] = self._checked_demand(buyer, answer)
+            del self.questions[buyer]
+            self._turn_away(buyer)
+        self._decide_when_answered()
+
+    def proceed(self, seed: str) -> None:
+        """Make the round's move: raise prices, draw lots or settle. Only the last two use the seed."""
+        if self.questions or self.move is None:
+            raise RuntimeError("The seller can proceed only when no question is open and the auction is not over.")
+        seed = seed_or_new(seed)
+        move, self.move = self.move, None
+        if isinstance(move, Settle):
+            self.outcome = self._settle(seed)
+            return
+        self.round += 1
+        if isinstance(move, Raise):
+            self._raise(move.items)
+        else:
+            self._draw(move, seed)
+        self._decide_when_answered()
+
+    def _checked_step(self, buyer: str, answer: Answer | None) -> int:
+        if not isinstance(answer, Step) or not isinstance(answer.ticks, int) or answer.ticks < 1:
+            raise InputError(f'Buyer "{buyer}", round {self.round}: expected a Step of at least 1 tick.')
+        return answer.ticks
+
+    def _checked_demand(self, buyer: str, answer: Answer | None) -> Wanted:
+        place = f'Buyer "{buyer}", round {self.round}'
+        if not isinstance(answer, Demand) or not answer.items:
+            raise InputError(f"{place}: expected a Demand for at least one item, or for None.")
+        wanted = frozenset(answer.items)
+        if unknown := [item for item in wanted if item is not None and item not in self.prices]:
+            raise InputError(f'{place}: "{min(map(str, unknown))}" is not on offer.')
+        if again := self.rationed.get(buyer, frozenset()) & wanted:
+            raise InputError(f'{place}: "{min(again)}" has been sold.')
+        return wanted
+
+    def _turn_away(self, buyer: str) -> None:
+        """Step 4: tell a buyer which of the items they demand are sold out."""
+        gone = frozenset(item for item in self.demands[buyer] if item is not None and item not in self.units_left)
+        if gone:
+            self.rationed[buyer] = self.rationed.get(buyer, frozenset()) | gone
+            self.questions[buyer] = SoldOut(self.round, self.prices, gone)
+
+    def _decide_when_answered(self) -> None:
+        """Step 6: with every report in, choose the move."""
+        if self.questions or self.move is not None:
+            return
+        capped = {item for item in self.units_left if self.prices[item] == self._cap[item]}
+        if self.rule == "paper":
+            self.move = paper_move(self.demands, self.units_left, capped)
+        else:
+            self.move = standard_move(self.demands, self.units_left, capped, self._hint)
+        if isinstance(self.move, Raise) and self._long_steps and self._room(self.move.items) > 1:
+            question = ReportStep(self.round, self.prices, self.move.items)
+            self.questions = {buyer: question for buyer, wanted in self.demands.items() if wanted <= question.rising}
+
+    def _room(self, items: frozenset[str]) -> int:
+        return min(self._cap[item] - self.prices[item] for item in items)
+
+    def _raise(self, items: frozenset[str]) -> None:
+        """Step 7."""
+        rise = min(self._room(items), min(self._steps.values(), default=1))
+        self.prices = MappingProxyType({item: price + rise * (item in items) for item, price in self.prices.items()})
+        question = ReportDemand(self.round, self.prices)
+        self.questions = {
+            buyer: question
+            for buyer, wanted in self.demands.items()
+            if not items.isdisjoint(wanted) and self._steps.get(buyer, 1) <= rise
+        }
+        self._steps = {}
+
+    def _draw(self, lottery: Lottery, seed: str) -> None:
+        """Step 8."""
+        number = len(self.draws) + 1
+        entrants = tuple(sorted(lottery.entrants, key=lambda buyer: (self._priority[buyer], normal(buyer))))
+        positions = winning_positions(seed, number, [self._priority[buyer] for buyer in entrants], lottery.units)
+        winners = tuple(entrants[at] for at in positions)
+        self.draws.append(Draw(number, lottery.item, entrants, winners))
+        self._sell(lottery.item, winners)
+
+    def _sell(self, item: str, winners: Sequence[str]) -> None:
+        for winner in winners:
+            self.sold[winner] = item
+            del self.demands[winner]
+        self.units_left[item] -= len(winners)
+        if not self.units_left[item]:
+            del self.units_left[item]
+            for buyer, wanted in self.demands.items():
+                if item in wanted:
+                    self._turn_away(buyer)
+
+    def _settle(self, seed: str) -> Outcome:
+        """Step 9."""
+        above_floor = {item for item in self.units_left if self.prices[item] > self._floor[item]}
+        if self.rule == "paper":
+            matching = renew_matching(self.demands, self.units_left, above_floor)
+        else:
+            free = {item for item in self.units_left if self.prices[item] == 0}
+            matching = settle(self.demands, self.units_left, above_floor, free, self._priority, seed)
+        matching |= self.sold
+        listed = {item: at for at, item in enumerate(self._floor)}
+        prices = {item: self._tick.amount(self.prices.get(item, floor)) for item, floor in self._floor.items()}
+        allocation = {buyer: matching.get(buyer) for buyer in self._priority}
+        rationing = {buyer: tuple(sorted(self.rationed.get(buyer, ()), key=listed.__getitem__)) for buyer in allocation}
+        return Outcome(self.rule, seed, Frozen(prices), Frozen(allocation), tuple(self.draws), Frozen(rationing))
