@@ -1,0 +1,6 @@
+"""`python -m capclear`."""
+
+from capclear.cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Questions about a market beyond one result."""

@@ -1,0 +1,38 @@
+"""The command line. Commands parse, call and show; they hold no auction logic."""
+
+import io
+import sys
+from importlib.metadata import version
+from typing import Annotated
+
+import typer
+
+from capclear.cli import clear, demo
+from capclear.cli.command import command
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+for function in (demo.demo, clear.clear):
+    app.command()(command(function))
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"capclear {version('capclear')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Allocate scarce things under price floors and caps. New here? Run: capclear demo"""
+
+
+def main() -> None:
+    """Run the command named on the command line."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    app(prog_name="capclear")

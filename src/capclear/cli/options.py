@@ -1,0 +1,69 @@
+"""Arguments and options that several commands take."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from capclear.model.errors import InputError
+from capclear.model.market import Market
+from capclear.model.outcome import Rule
+from capclear.model.progress import Progress
+
+ItemsFile = Annotated[Path, Argument(metavar="ITEMS", help="The items, or one workbook that holds every table.")]
+Seed = Annotated[str | None, Option(metavar="TEXT", help="Decides every draw. Made up and printed if not given.")]
+RuleName = Annotated[Rule, Option(help="standard, or the paper's algorithms to the letter (slow).")]
+AsJson = Annotated[bool, Option("--json", help="Print the result as JSON.")]
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How to read the tables."""
+
+    tick: Annotated[str | None, Option(metavar="AMOUNT", help="The price step. Default: the finest decimal used.")] = (
+        None
+    )
+    column: Annotated[
+        list[str] | None,
+        Option(metavar="ROLE=HEADER", help="Name a column: cap=max_rent, item=block+type. Repeatable."),
+    ] = None
+    floor: Annotated[str | None, Option(metavar="AMOUNT", help="The floor of items that have none.")] = None
+    cap: Annotated[str | None, Option(metavar="AMOUNT", help="The cap of items that have none.")] = None
+    quantity: Annotated[int | None, Option(metavar="N", min=0, help="The units of items that give none.")] = None
+    decimal: Annotated[str | None, Option(metavar="MARK", help='The decimal mark, "." or ",", where unclear.')] = None
+    encoding: Annotated[str | None, Option(metavar="NAME", help="The files' encoding, such as cp1252.")] = None
+
+    def keywords(self) -> dict[str, Any]:
+        """Return these options as the readers take them."""
+        columns: dict[str, str] = {}
+        for pair in self.column or []:
+            role, _, header = pair.partition("=")
+            role = role.strip().lower()
+            if not role or not header:
+                raise InputError(f'--column "{pair}": write it as ROLE=HEADER, such as cap=max_rent.')
+            if role in columns and role != "ignore":
+                raise InputError(f"--column: the {role} column is named twice.")
+            columns[role] = f"{columns[role]}+{header}" if role in columns else header
+        names = ("tick", "floor", "cap", "quantity", "decimal", "encoding")
+        return {"columns": columns} | {name: getattr(self, name) for name in names}
+
+
+@dataclass(frozen=True)
+class Files:
+    """The files of a market."""
+
+    items: ItemsFile
+    values: Annotated[Path | None, Argument(metavar="VALUES", help="What each buyer would pay for each item.")] = None
+    buyers: Annotated[Path | None, Option(metavar="FILE", help="The buyers' priorities.")] = None
+
+    @property
+    def paths(self) -> list[Path | None]:
+        """The files that no output may replace."""
+        return [self.items, self.values, self.buyers]
+
+    def read(self, reading: Reading, progress: Progress) -> Market:
+        """Return the market."""
+        from capclear.files.read import read_market
+
+        return read_market(self.items, self.values, buyers=self.buyers, progress=progress, **reading.keywords())

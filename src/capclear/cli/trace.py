@@ -1,0 +1,86 @@
+"""The rounds of an auction, laid out as the paper's Table 3."""
+
+from collections.abc import Collection
+from dataclasses import replace
+from typing import Any
+
+from capclear.cli.terminal import say, show_table
+from capclear.model.market import Market
+from capclear.model.money import json_number
+from capclear.protocol import Round
+
+# Past this many buyers or items, a column for each no longer fits a page.
+MOST_COLUMNS = 12
+
+
+class Trace:
+    """Collects rounds. For many buyers it keeps their demands only if `detailed`."""
+
+    def __init__(self, market: Market, *, detailed: bool) -> None:
+        self.market = market
+        self.by_buyer = detailed or len(market.buyers) <= MOST_COLUMNS
+        self.rounds: list[Round] = []
+
+    def add(self, state: Round) -> None:
+        """Keep a round."""
+        self.rounds.append(state if self.by_buyer else replace(state, demands={}, rationed={}, sold={}))
+
+    def show(self) -> None:
+        """Print the prices, the rationing and the demands of each round."""
+        self._show_prices()
+        if not self.by_buyer:
+            say("", f"Demands and rationing are shown for up to {MOST_COLUMNS} buyers; --trace --json has all.", "")
+            return
+        buyers = self.market.buyers
+        say("", "Items each buyer is rationed from (U), and the buyers who have won a draw (N')")
+        rationing = [
+            (str(state.number), *(self._set(state.rationed.get(buyer, ())) for buyer in buyers), _braces(state.sold))
+            for state in self.rounds
+        ]
+        show_table(("t", *(f"U_{buyer}" for buyer in buyers), "N'"), rationing)
+        say("", "What each buyer demands (D; o is nothing), and the items sold by lot (X')")
+        demands = [
+            (
+                str(state.number),
+                *(self._set(state.demands[buyer]) if buyer in state.demands else "" for buyer in buyers),
+                self._set(set(state.sold.values())),
+            )
+            for state in self.rounds
+        ]
+        show_table(("t", *(f"D_{buyer}" for buyer in buyers), "X'"), demands)
+        say("")
+
+    def _show_prices(self) -> None:
+        text, items = self.market.tick.text, list(self.rounds[0].prices)
+        say("Prices in each round, and the over-demanded set that the seller raises or draws in (X_min)")
+        if len(items) <= MOST_COLUMNS:
+            rows = [(str(s.number), *map(text, s.prices.values()), self._set(s.overdemanded)) for s in self.rounds]
+            show_table(("t", *(f"p_{item}" for item in items), "X_min"), rows, right=range(1, len(items) + 1))
+            return
+        for state in self.rounds:
+            chosen = [f"{item} at {text(state.prices[item])}" for item in items if item in state.overdemanded]
+            say(f"{state.number}  {_braces(chosen)}")
+
+    def to_list(self) -> list[dict[str, Any]]:
+        """Return the rounds for JSON."""
+        return [
+            {
+                "round": state.number,
+                "prices": {item: json_number(self.market.tick.amount(price)) for item, price in state.prices.items()},
+                "overdemanded": self._listed(state.overdemanded),
+                "demands": {buyer: self._listed(wanted) for buyer, wanted in state.demands.items()},
+                "rationed": {buyer: self._listed(items) for buyer, items in state.rationed.items()},
+                "sold": state.sold,
+            }
+            for state in self.rounds
+        ]
+
+    def _listed(self, items: Collection[str | None]) -> list[str | None]:
+        return sorted(items, key=lambda item: -1 if item is None else self.market.items.find(item) or 0)
+
+    def _set(self, items: Collection[str | None]) -> str:
+        return _braces([item or "o" for item in self._listed(items)])
+
+
+def _braces(names: Collection[str]) -> str:
+    return "{" + ",".join(names) + "}" if names else "∅"

@@ -1,0 +1,67 @@
+"""An outcome as a result file."""
+
+from pathlib import Path
+
+from capclear.files.write import Cell, Table, write_json, write_tables
+from capclear.model.market import Market
+from capclear.model.outcome import Outcome, assigned_items
+from capclear.model.progress import Progress, silent
+from capclear.model.summary import item_results, totals
+
+SUFFIXES = (".csv", ".xlsx", ".json")
+
+
+def write_result(path: Path, market: Market, outcome: Outcome, progress: Progress = silent) -> None:
+    """Write the allocation (.csv), all the tables (.xlsx) or what --json prints (.json)."""
+    if path.suffix.lower() == ".json":
+        write_json(path, outcome.to_dict())
+    elif path.suffix.lower() == ".csv":
+        write_tables(path, [_allocation(market, outcome)], progress)
+    else:
+        makers = (_allocation, _items, _draws, _summary)
+        write_tables(path, [make(market, outcome) for make in makers], progress)
+
+
+def _allocation(market: Market, outcome: Outcome) -> Table:
+    sales: list[tuple[Cell, Cell]] = [*((item, outcome.prices[item]) for item in market.items), (None, None)]
+    held = zip(market.buyers, assigned_items(market, outcome).tolist(), strict=True)
+    rows = ((buyer, *sales[item]) for buyer, item in held)
+    return Table("Allocation", ("buyer", "item", "price"), rows, len(market.buyers))
+
+
+def _items(market: Market, outcome: Outcome) -> Table:
+    amount = market.tick.amount
+    header = ("item", "floor", "cap", "price", "standing", "units", "sold", "sold by lot", "entrants")
+    rows = [
+        (
+            *(line.item, amount(line.floor), None if line.cap is None else amount(line.cap), amount(line.price)),
+            *(line.standing, line.units, line.sold, line.drawn, line.entrants),
+        )
+        for line in item_results(market, outcome)
+    ]
+    return Table("Items", header, rows, len(rows))
+
+
+def _draws(market: Market, outcome: Outcome) -> Table:
+    rows = [
+        (draw.number, draw.item, len(draw.entrants), pick, winner)
+        for draw in outcome.draws
+        for pick, winner in enumerate(draw.winners, 1)
+    ]
+    return Table("Draws", ("draw", "item", "entrants", "pick", "winner"), rows, len(rows))
+
+
+def _summary(market: Market, outcome: Outcome) -> Table:
+    total, amount = totals(market, outcome), market.tick.amount
+    figures: dict[str, Cell] = {
+        "rule": outcome.rule,
+        "seed": outcome.seed,
+        "buyers": total.buyers,
+        "units": total.units,
+        "sold": total.sold,
+        "sold by lot": total.by_lot,
+        "revenue": amount(total.revenue),
+        "total value": amount(total.value),
+        "buyers' surplus": amount(total.surplus),
+    }
+    return Table("Summary", ("figure", "value"), figures.items(), len(figures))

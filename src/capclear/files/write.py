@@ -1,0 +1,109 @@
+"""Write tables as CSV or xlsx, so that ids stay text and amounts keep their digits."""
+
+import codecs
+import csv
+import io
+import json
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from itertools import islice
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any, BinaryIO
+
+from capclear.files.atomic import replacing
+from capclear.model.progress import Progress, silent
+
+Cell = str | int | Decimal | None
+
+SHEET_ROWS = 1_048_575
+BATCH_ROWS = 50_000
+
+# A spreadsheet runs a CSV cell that starts with one of these as a formula.
+FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+@dataclass(frozen=True)
+class Table:
+    """A named table of `length` rows, which may be made as they are read."""
+
+    name: str
+    header: Sequence[str]
+    rows: Iterable[Sequence[Cell]]
+    length: int
+
+
+def write_tables(path: Path, tables: Sequence[Table], progress: Progress = silent, *, private: bool = False) -> None:
+    """Write every table to an .xlsx path, a sheet each, or the first alone to a .csv path."""
+    with replacing(path, private=private) as file:
+        if path.suffix.lower() == ".xlsx":
+            _write_workbook(file, tables, progress)
+        else:
+            write_csv(file, tables[0], progress)
+
+
+def write_json(path: Path, document: object, *, private: bool = False) -> None:
+    """Write a JSON document on one line."""
+    with replacing(path, private=private) as file:
+        file.write(json.dumps(document).encode())
+        file.write(b"\n")
+
+
+def write_csv(file: BinaryIO, table: Table, progress: Progress = silent) -> None:
+    """Write UTF-8. Text beyond ASCII gets a byte-order mark, without which Excel garbles it."""
+    rows, done = iter(table.rows), 0
+    parts = [_csv_lines([table.header])]
+    while batch := list(islice(rows, BATCH_ROWS)):
+        parts.append(_csv_lines(batch))
+        done += len(batch)
+        progress("Writing", done, table.length)
+    if not all(part.isascii() for part in parts):
+        file.write(codecs.BOM_UTF8)
+    file.writelines(parts)
+
+
+def _csv_lines(rows: Iterable[Sequence[Cell]]) -> bytes:
+    text = io.StringIO()
+    csv.writer(text).writerows(map(_csv_cell, row) for row in rows)
+    return text.getvalue().encode()
+
+
+def _csv_cell(cell: Cell) -> Cell:
+    if isinstance(cell, str):
+        return f"'{cell}" if cell.startswith(FORMULA_STARTS) else cell
+    return f"{cell:f}" if isinstance(cell, Decimal) else cell
+
+
+def _write_workbook(file: BinaryIO, tables: Sequence[Table], progress: Progress) -> None:
+    import xlsxwriter
+    from xlsxwriter.exceptions import FileCreateError
+
+    with TemporaryDirectory() as scratch:
+        book = xlsxwriter.Workbook(file, {"constant_memory": True, "tmpdir": scratch, "use_zip64": True})
+        for table in tables:
+            sheet = _add_sheet(book, table.name, table.header)
+            for done, row in enumerate(table.rows):
+                page, line = divmod(done, SHEET_ROWS)
+                if page and not line:
+                    sheet = _add_sheet(book, f"{table.name} {page + 1}", table.header)
+                if done % 10_000 == 0:
+                    progress("Writing", done, table.length)
+                for column, cell in enumerate(row):
+                    if isinstance(cell, str):
+                        sheet.write_string(line + 1, column, cell)
+                    elif cell is not None:
+                        sheet.write_number(line + 1, column, cell)
+        try:
+            book.close()
+        except FileCreateError as error:
+            raise OSError(str(error)) from None
+
+
+def _add_sheet(book: Any, name: str, header: Sequence[str]) -> Any:
+    sheet, bold = book.add_worksheet(name), book.add_format({"bold": True})
+    sheet.freeze_panes(1, 0)
+    sheet.set_column(0, len(header) - 1, 22)
+    for column, title in enumerate(header):
+        sheet.write_string(0, column, title, bold)
+    return sheet
