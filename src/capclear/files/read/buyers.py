@@ -1,0 +1,119 @@
+"""Read buyers and their priorities, from a table of their own or beside their values."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from capclear.files.read.amounts import AmountReader, Amounts, whole_numbers
+from capclear.files.read.names import IdColumn, Roster, Speller
+from capclear.files.read.options import Options
+from capclear.files.read.problems import Problems, counted, log, quoted
+from capclear.files.read.roles import Headers, Layout
+from capclear.files.read.sheet import Block, Sheet
+from capclear.files.read.table import Table
+from capclear.model.errors import InputError
+from capclear.model.ids import Indices, Integers
+from capclear.model.limits import MAX_BUYERS, MAX_PRIORITY
+from capclear.model.market import NO_PRIORITY
+
+
+@dataclass(frozen=True)
+class Buyers:
+    roster: Roster
+    priority: Integers
+
+
+class BuyerColumns:
+    """Gathers a table's buyer and priority columns. With no buyer column, rows are numbered from 1."""
+
+    def __init__(self, layout: Layout, reader: AmountReader, *, distinct: bool) -> None:
+        self.table, self.roles, self.reader, self.distinct = layout.table, layout.roles, reader, distinct
+        self.ids = IdColumn(self.table, self.roles.get("buyer", []), "buyer", reader.problems)
+        self.numbers: list[Integers] = []
+        self.priorities: list[Amounts] = []
+        self.rows = 0
+
+    def add(self, block: Block) -> None:
+        self.rows += len(block)
+        if self.distinct and self.rows > MAX_BUYERS:
+            raise InputError(f"{self.table.place}: there are more buyers than the limit of {MAX_BUYERS:,}.")
+        if "buyer" in self.roles:
+            self.ids.add(block)
+        else:
+            self.numbers.append(block.numbers)
+        for column in self.roles.get("priority", []):
+            self.priorities.append(self.reader.read(self.table.column(block, column), signed=True))
+
+    def finish(self, *others: Amounts, advice: str = "") -> tuple[Buyers, Indices]:
+        """Return the buyers and each row's buyer. Settles the priorities and the table's `others` together."""
+        if "buyer" in self.roles:
+            roster, owners = self.ids.finish(distinct=self.distinct, advice=advice)
+        else:
+            owners = np.arange(self.rows, dtype=np.int32)
+            rows = np.concatenate(self.numbers).astype(np.int32)
+            roster = Roster(self.table, pl.Series(owners + 1).cast(pl.String), rows)
+        if not self.priorities:
+            self.reader.settle(*others)
+            return Buyers(roster, np.full(len(roster), NO_PRIORITY)), owners
+        amounts = Amounts.joined(self.priorities)
+        self.priorities.clear()
+        self.reader.settle(amounts, *others)
+        return Buyers(roster, self._one_each(roster, owners, amounts)), owners
+
+    def _one_each(self, roster: Roster, owners: Indices, amounts: Amounts) -> Integers:
+        problems = self.reader.problems
+        given = whole_numbers(amounts, -MAX_PRIORITY, MAX_PRIORITY, NO_PRIORITY, problems)
+        # The extra place takes the rows that have no buyer.
+        priority = np.full(len(roster) + 1, NO_PRIORITY)
+        np.minimum.at(priority, owners, given)
+        if not self.distinct:
+            problems.add_each(
+                (owners >= 0) & (given != NO_PRIORITY) & (given != priority[owners]),
+                lambda at: (
+                    f"{amounts.place(at)}: the buyer {quoted(roster.names[int(owners[at])])} has priority "
+                    f"{given[at]} here and {priority[owners[at]]} in another row. A buyer has one priority."
+                ),
+            )
+        return priority[:-1]
+
+
+def read_buyer_table(sheet: Sheet, headers: Headers, options: Options, problems: Problems) -> Buyers:
+    table = Table(sheet, headers.is_known)
+    layout = headers.layout(table, ("buyer", "priority"))
+    if "buyer" not in layout.roles and not (layout.roles and layout.take_first_as("buyer")):
+        raise layout.lacks("buyer")
+    layout.announce()
+    if "priority" not in layout.roles:
+        log.warning(f"{table.place}: no priority column. If there is one, use --column priority=HEADER.")
+    columns = BuyerColumns(layout, AmountReader(table, options.decimal, problems), distinct=True)
+    for block in table.blocks(problems):
+        columns.add(block)
+    return columns.finish()[0]
+
+
+def merged(bidders: Buyers, register: Buyers, problems: Problems) -> tuple[pl.Series, Integers]:
+    """Return ids and priorities: the buyers of the values table, then those only in the buyers table."""
+    names, table, other = bidders.roster.names, bidders.roster.table, register.roster.table
+    found = register.roster.locate(names)
+    unmatched = np.ones(len(register.roster), bool)
+    unmatched[found[found >= 0]] = False
+    extra = register.roster.names.filter(unmatched)
+    speller = Speller(extra)
+
+    def buyer(at: int) -> str:
+        return f"{table.where(int(bidders.roster.rows[at]))}: the buyer {quoted(names[at])}"
+
+    problems.add_each(found < 0, lambda at: f"{buyer(at)} is not in {other.place}.{speller.hint(names[at])}")
+    own, registered = bidders.priority, np.append(register.priority, NO_PRIORITY)[found]
+    problems.add_each(
+        (own != registered) & (np.maximum(own, registered) != NO_PRIORITY),
+        lambda at: (
+            f"{buyer(at)} has priority {own[at]} here and {registered[at]} in "
+            f"{other.where(int(register.roster.rows[found[at]]))}. A buyer has one priority."
+        ),
+    )
+    if len(extra):
+        log.info(f"{other.place}: no values for {counted(len(extra), 'buyer')} (first: {quoted(extra[0])}).")
+    priority = np.concatenate([np.minimum(own, registered), register.priority[unmatched]])
+    return pl.concat([names, extra]), priority

@@ -1,0 +1,97 @@
+"""Turn the bytes of a text file into UTF-8 with line feeds."""
+
+import codecs
+import re
+
+from capclear.files.read.problems import log, quoted
+from capclear.model.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_CODE_PAGES = [*(f"cp{page}" for page in range(1250, 1259)), "cp874", "cp932", "cp949", "cp950", "gb18030"]
+_CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_SAMPLE = 1 << 16
+
+
+def marked_encoding(start: bytes) -> str | None:
+    """Return the encoding that a byte-order mark shows, or that UTF-16 shows by its zero bytes."""
+    for mark, encoding in _MARKS:
+        if start.startswith(mark):
+            return encoding
+    even, odd = start[0:_SAMPLE:2], start[1:_SAMPLE:2]
+    for high, low, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if high.count(0) > len(high) / 4 and low.count(0) < high.count(0) / 8:
+            return encoding
+    return None
+
+
+def is_text(start: bytes) -> bool:
+    return marked_encoding(start) is not None or not _CONTROL.search(start, 0, _SAMPLE)
+
+
+def as_utf8(data: bytes, name: str, encoding: str | None) -> bytes:
+    """Return a file as UTF-8. `encoding` is for files that neither mark their own nor are UTF-8."""
+    if marked := marked_encoding(data):
+        data = _recode(data, name, marked).removeprefix(codecs.BOM_UTF8)
+    elif not _is_utf8(data):
+        data = _recode(data, name, encoding or _guess(data, name))
+    if (zero := data.find(b"\0")) >= 0:
+        line = data.count(b"\n", 0, zero) + 1
+        raise InputError(f"{name}, line {line}: a zero byte is not text. Save the file again as CSV UTF-8.")
+    if b"\r" in data:
+        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return data.removesuffix(b"\x1a")
+
+
+def _is_utf8(data: bytes) -> bool:
+    if data.isascii():
+        return True
+    decoder, step = codecs.getincrementaldecoder("utf-8")(), 1 << 22
+    try:
+        for start in range(0, len(data), step):
+            decoder.decode(data[start : start + step], final=start + step >= len(data))
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def _recode(data: bytes, name: str, encoding: str) -> bytes:
+    try:
+        return data.decode(encoding).encode()
+    except UnicodeError as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise InputError(
+            f"{name}, line {line}: this is not {encoding} text. "
+            "Save the file as CSV UTF-8, or name its code page with --encoding."
+        ) from None
+
+
+def _guess(data: bytes, name: str) -> str:
+    first = re.search(rb"[\x80-\xff]", data)
+    start = data.rfind(b"\n", 0, first.start() if first else 0) + 1
+    cells = [cell for cell in re.split(rb"[\r\n\t,;]", data[start : start + _SAMPLE]) if not cell.isascii()]
+    encoding = _likeliest(b"\n".join(cells))
+    example = quoted(cells[0].decode(encoding, "replace")) if cells else "its text"
+    log.warning(
+        f"{name} is not UTF-8; it was read as {encoding}, which gives {example}. "
+        "If that is wrong, name the code page with --encoding."
+    )
+    return encoding
+
+
+def _likeliest(sample: bytes) -> str:
+    # Detectors mistake a few Western names for almost anything. Other scripts give long runs of high bytes.
+    runs = re.findall(rb"[\x80-\xff]+", sample)
+    scattered = sum(len(run) for run in runs if len(run) <= 2) >= 0.7 * sum(map(len, runs))
+    western = sample.decode("cp1252", "replace")
+    if scattered and not re.search(r"\ufffd|[^\W\d][³¹¼¾¿¥£][^\W\d]", western):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
+    return best.encoding if best else "cp1252"

@@ -1,0 +1,9 @@
+"""The largest files that the readers accept. The market's own limits are in `capclear.model.limits`."""
+
+MAX_FILE_BYTES = 4_000_000_000
+MAX_ROW_BYTES = 64_000_000
+MAX_JSON_BYTES = 200_000_000
+MAX_UNPACKED_BYTES = 500_000_000
+# Workbooks and JSON rows are laid out in full, so their blank cells count too.
+MAX_SHEET_CELLS = 20_000_000
+MAX_TITLE_ROWS = 50

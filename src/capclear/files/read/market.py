@@ -1,0 +1,161 @@
+"""Join the tables of items, values and buyers into a market."""
+
+import os
+from collections.abc import Mapping
+
+import numpy as np
+
+from capclear.files.read import ticks
+from capclear.files.read.buyers import Buyers, merged, read_buyer_table
+from capclear.files.read.items import Items, read_item_table
+from capclear.files.read.options import Options, checked_options
+from capclear.files.read.parts import Parts
+from capclear.files.read.problems import Problems, counted, log
+from capclear.files.read.roles import Headers
+from capclear.files.read.source import FilePath, open_source
+from capclear.files.read.values import Values, read_value_table
+from capclear.model.errors import InputError
+from capclear.model.ids import Ids, Indices, Integers
+from capclear.model.limits import check_size
+from capclear.model.market import Market
+from capclear.model.money import AmountLike, Tick
+from capclear.model.progress import Progress, silent
+
+
+def read_market(
+    items: FilePath,
+    values: FilePath | None = None,
+    *,
+    buyers: FilePath | None = None,
+    tick: AmountLike | None = None,
+    columns: Mapping[str, str] | None = None,
+    floor: AmountLike | None = None,
+    cap: AmountLike | None = None,
+    quantity: AmountLike | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    progress: Progress = silent,
+) -> Market:
+    """Read a market from CSV, xlsx or JSON files. Without `values`, one workbook or JSON file holds it all.
+
+    `columns` maps roles (item, floor, cap, quantity, buyer, value, priority, ignore) to headers; "a+b" names
+    several. `floor`, `cap` and `quantity` fill missing columns and blank cells. `decimal` ("." or ",")
+    settles numbers that could be read two ways, and `encoding` the code page of files that are not Unicode.
+    Notices go to the logger "capclear". Bad input raises one `InputError` that lists the problems.
+    """
+    options = checked_options(tick, columns, {"floor": floor, "cap": cap, "quantity": quantity}, decimal, encoding)
+    return _read(items, items if values is None else values, buyers, options, progress)
+
+
+def read_items(
+    path: FilePath,
+    *,
+    buyers: FilePath | None = None,
+    tick: AmountLike | None = None,
+    columns: Mapping[str, str] | None = None,
+    floor: AmountLike | None = None,
+    cap: AmountLike | None = None,
+    quantity: AmountLike | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> Market:
+    """Read a market with no values: the items, and the buyers if their file is given. See `read_market`."""
+    options = checked_options(tick, columns, {"floor": floor, "cap": cap, "quantity": quantity}, decimal, encoding)
+    return _read(path, None, buyers, options, silent)
+
+
+def _read(
+    items: FilePath, values: FilePath | None, buyers: FilePath | None, options: Options, progress: Progress
+) -> Market:
+    problems = Problems()
+    stock, bids, register = _read_tables(_name(items), _name(values), _name(buyers), options, problems, progress)
+    progress("Checking the market", 0, 2)
+    columns = [*stock.limits.values(), *([bids.amounts] if bids else [])]
+    tick = options.tick or ticks.finest_tick(columns, stock.fills.values(), problems)
+    if tick is None:
+        raise problems.error()
+    floor, cap = stock.in_ticks(tick, problems)
+    counts = _value_ticks(bids, tick, problems) if bids else np.zeros(0, np.int64)
+    if bids and register:
+        people, priority = merged(bids.buyers, register, problems)
+    elif only := bids.buyers if bids else register:
+        people, priority = only.roster.names, only.priority
+    else:
+        people, priority = stock.roster.names.clear(), np.zeros(0, np.int64)
+    problems.stop_if_any()
+
+    check_size(len(people), len(stock.roster), len(counts))
+    starts, wanted, counts = _by_buyer(bids, counts, len(people))
+    del bids, columns
+    progress("Checking the market", 1, 2)
+    item_ids, buyer_ids = Ids(stock.roster.names.to_list(), "item"), Ids(people.to_list(), "buyer")
+    market = Market(item_ids, buyer_ids, tick, floor, cap, stock.quantity, priority, starts, wanted, counts)
+    progress("Checking the market", 2, 2)
+    return market
+
+
+def _name(path: FilePath | None) -> str | None:
+    if not isinstance(path, str | os.PathLike | None):
+        raise InputError(f"Expected the path of a file, not {type(path).__name__}.")
+    return None if path is None else os.fsdecode(path)
+
+
+def _read_tables(
+    items: str | None,
+    values: str | None,
+    buyers: str | None,
+    options: Options,
+    problems: Problems,
+    progress: Progress,
+) -> tuple[Items, Values | None, Buyers | None]:
+    """Read every table that can be read, so that the problems of all of them are reported together."""
+    headers = Headers(options.columns)
+    files: dict[str | None, Parts] = {}
+    for name in dict.fromkeys((items, values, buyers)):
+        if name is not None:
+            with problems.gathered():
+                files[name] = Parts(name, open_source(name, options.encoding, progress), headers)
+    stock = bids = register = None
+    if items in files:
+        with problems.gathered():
+            stock = read_item_table(files[items].items(), headers, options, problems)
+    if stock and values in files:
+        with problems.gathered():
+            sheet = files[values].values(stock.roster)
+            bids = read_value_table(sheet, stock.roster, headers, options, problems)
+    with problems.gathered():
+        if buyers in files:
+            register = read_buyer_table(files[buyers].buyers(), headers, options, problems)
+        elif buyers is None and bids and (found := files[values].buyers_if_any()):
+            register = read_buyer_table(found, headers, options, problems)
+
+    complete = bool(stock and (bids or values is None) and (register or buyers is None))
+    # While a table is unread, its columns may be the ones that were named.
+    settled = options.columns if complete else ("floor", "cap", "quantity") if headers.seen and stock else ()
+    problems.add_first(headers.unfound(settled))
+    if complete:
+        for file in files.values():
+            file.report_unused()
+    if stock is None:
+        raise problems.error()
+    return stock, bids, register
+
+
+def _value_ticks(bids: Values, tick: Tick, problems: Problems) -> Integers:
+    counts, rounded = ticks.count(bids.amounts, tick, problems)
+    if rounded.any():
+        first = int(rounded.argmax())
+        log.warning(
+            f"{counted(int(rounded.sum()), 'value')} rounded down to the tick, {tick} "
+            f"(first: {bids.amounts.place(first)}, {bids.amounts.number(first):,} to {tick.text(counts[first])})."
+        )
+    return counts
+
+
+def _by_buyer(bids: Values | None, counts: Integers, buyers: int) -> tuple[Integers, Indices, Integers]:
+    """Return the market's `starts`, `columns` and `values`."""
+    if bids is None:
+        return np.zeros(buyers + 1, np.int64), np.zeros(0, np.int32), counts
+    starts = np.concatenate([[0], np.cumsum(np.bincount(bids.owners, minlength=buyers))])
+    order = slice(None) if bids.order is None else bids.order
+    return starts, bids.items[order], counts[order]

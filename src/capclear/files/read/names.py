@@ -1,0 +1,158 @@
+"""Read ids as typed, and match them after NFC normalisation."""
+
+from bisect import bisect_left
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from difflib import get_close_matches
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+
+from capclear.files.read.notation import SPREADSHEET_ERROR, TOTAL, cell_fault
+from capclear.files.read.problems import Mask, Problems, quoted
+from capclear.files.read.sheet import Block
+from capclear.files.read.spellings import fold
+from capclear.files.read.table import Cells, Table
+from capclear.model.ids import Indices, normal
+from capclear.model.limits import MAX_ID_LENGTH
+
+JOINER = " / "
+# These are also names, so they mark a totals row only at the foot of a table.
+_LAST_ROW_TOTAL = r"(?i)^(?:sum|average|avg|mean|total\s.*):?$"
+
+
+def id_cells(table: Table, block: Block, columns: Sequence[int]) -> Cells:
+    """Return each row's id. One made of several columns joins those that are not blank."""
+    parts = [table.column(block, column) for column in columns]
+    if len(parts) == 1:
+        return parts[0]
+    joined = pl.concat_str([pl.lit(part.text) for part in parts], separator=JOINER, ignore_nulls=True)
+    return replace(parts[0], text=pl.select(joined).to_series().replace("", None))
+
+
+@dataclass(frozen=True)
+class Roster:
+    """Distinct ids in order of first appearance, with the rows where they first appear."""
+
+    table: Table
+    names: pl.Series
+    rows: Indices
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    @cached_property
+    def keys(self) -> pl.Series:
+        return self.names.str.normalize("NFC")
+
+    @cached_property
+    def _kind(self) -> pl.Enum:
+        return pl.Enum(self.keys)
+
+    def locate(self, names: pl.Series) -> Indices:
+        """Return the position of each name, or -1."""
+        found = names.cast(self._kind, strict=False)
+        if found.null_count() > names.null_count():
+            found = names.str.normalize("NFC").cast(self._kind, strict=False)
+        return found.to_physical().cast(pl.Int32).fill_null(-1).to_numpy()
+
+    @cached_property
+    def positions(self) -> dict[str, int]:
+        return {key: at for at, key in enumerate(self.keys.to_list())}
+
+    def find(self, name: str) -> int:
+        return self.positions.get(normal(name), -1)
+
+
+class Speller:
+    """Suggests the id that a misspelt one stands for."""
+
+    def __init__(self, names: pl.Series) -> None:
+        self.names = names
+
+    @cached_property
+    def _folded(self) -> list[tuple[str, str]]:
+        return sorted((_loose(name), name) for name in self.names.to_list())
+
+    def near(self, name: str) -> str | None:
+        key = _loose(name[:MAX_ID_LENGTH])
+        at = bisect_left(self._folded, (key, ""))
+        # Among very many ids, only those that sort nearby are compared.
+        nearby = dict(self._folded[max(0, at - 1000) : at + 1000])
+        close = [key] if key in nearby else get_close_matches(key, nearby, 1, 0.65)
+        return nearby[close[0]] if close else None
+
+    def hint(self, name: str) -> str:
+        near = self.near(name)
+        return f" Did you mean {quoted(near)}?" if near else ""
+
+
+def _loose(name: str) -> str:
+    """Drop what spreadsheets and typists change: case, punctuation, leading zeros and a final ".0"."""
+    return fold(name.removesuffix(".0")).lstrip("0")
+
+
+class IdColumn:
+    """Gathers a table's column of ids block by block, keeping one copy of each run of equal ids."""
+
+    def __init__(self, table: Table, columns: Sequence[int], noun: str, problems: Problems) -> None:
+        self.table, self.columns, self.noun, self.problems = table, columns, noun, problems
+        self._names: list[pl.Series] = []
+        self._lengths: list[Indices] = []
+        self._rows: list[Indices] = []
+
+    def add(self, block: Block) -> None:
+        cells = id_cells(self.table, block, self.columns)
+        heads = np.flatnonzero(cells.text.ne_missing(cells.text.shift()).to_numpy() | cells.text.is_null().to_numpy())
+        # Adding "" copies the text, which lets go of the block that it came from.
+        self._names.append(cells.text.gather(heads) + "")
+        self._lengths.append(np.diff(heads, append=len(block)).astype(np.int32))
+        self._rows.append(cells.rows)
+
+    def finish(self, *, distinct: bool, advice: str = "") -> tuple[Roster, Indices]:
+        """Return the ids, and each row's position among them (-1 if it has no usable id)."""
+        names, lengths, rows = pl.concat(self._names), np.concatenate(self._lengths), np.concatenate(self._rows)
+        self._names, self._lengths, self._rows = [], [], []
+        keys = names.str.normalize("NFC")
+        first = (keys.is_first_distinct() & keys.is_not_null()).to_numpy()
+        roster = Roster(self.table, names.filter(first), rows[(np.cumsum(lengths) - lengths)[first]])
+        runs = np.arange(len(names), dtype=np.int32) if first.all() else roster.locate(keys)
+        owners = np.repeat(runs, lengths)
+
+        def place(row: int) -> str:
+            return self.table.where(int(row), self.columns[0])
+
+        self.problems.add_each(
+            owners < 0,
+            lambda at: f"{place(rows[at])}: the {self.noun} is blank. Fill it in, or delete a totals row.",
+        )
+        self.problems.add_each(
+            self._unusable(roster, rows),
+            lambda at: f"{place(roster.rows[at])}: {self._fault(roster.names[at])}",
+        )
+        if distinct:
+            self.problems.add_each(
+                (owners >= 0) & (np.append(roster.rows, 0)[owners] != rows),
+                lambda at: (
+                    f"{place(rows[at])}: the {self.noun} {quoted(roster.names[int(owners[at])])} is listed "
+                    f"twice; see {self.table.row_name(int(roster.rows[owners[at]]))}.{advice}"
+                ),
+            )
+        return roster, owners
+
+    def _unusable(self, roster: Roster, rows: Indices) -> Mask:
+        names = roster.names
+        faulty = (names.str.len_chars() > MAX_ID_LENGTH) | names.str.contains(SPREADSHEET_ERROR)
+        if self.table.is_json or not len(names):
+            return faulty.to_numpy()
+        totals = names.str.contains(TOTAL).to_numpy(writable=True)
+        totals[-1] |= roster.rows[-1] == rows[-1] and names.tail(1).str.contains(_LAST_ROW_TOTAL).item()
+        return np.asarray(faulty.to_numpy() | totals)
+
+    def _fault(self, name: str) -> str:
+        if len(name) > MAX_ID_LENGTH:
+            return f"the id has {len(name):,} characters; the limit is {MAX_ID_LENGTH}."
+        return cell_fault(name) or (
+            f"{quoted(name)} looks like a totals row. Delete the row, or rename a real {self.noun}."
+        )

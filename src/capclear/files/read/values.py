@@ -1,0 +1,157 @@
+"""Read the table of values, long (a row for each buyer and item) or wide (a row for each buyer)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from capclear.files.read.amounts import BLANK, AmountReader, Amounts
+from capclear.files.read.buyers import BuyerColumns, Buyers
+from capclear.files.read.names import Roster, Speller, id_cells
+from capclear.files.read.options import Options
+from capclear.files.read.problems import Problems, counted, listed, log, quoted
+from capclear.files.read.roles import Headers, Layout
+from capclear.files.read.sheet import Block, Sheet
+from capclear.files.read.table import Table
+from capclear.files.read.wide import check_last_row_is_no_total, item_columns, wide_layout
+from capclear.model.errors import InputError
+from capclear.model.ids import Indices, Integers
+from capclear.model.limits import MAX_VALUES
+
+LONG_ROLES = ("buyer", "item", "value", "priority")
+
+
+@dataclass(frozen=True)
+class Values:
+    """Entry e says that buyer `owners[e]` values item `items[e]` at `amounts[e]`.
+
+    `order` sorts the entries by buyer and then item; it is None if they are sorted already.
+    """
+
+    buyers: Buyers
+    owners: Indices
+    items: Indices
+    amounts: Amounts
+    order: Integers | None
+
+
+def values_table(sheet: Sheet, headers: Headers, items: Roster) -> Table:
+    return Table(sheet, lambda cell: items.find(cell) >= 0 or headers.is_known(cell))
+
+
+def long_layout(table: Table, headers: Headers, items: Roster) -> Layout | None:
+    """Return the layout of a long table, or None for a wide one."""
+    reserved = item_columns(table, items)
+    if reserved:
+        # Items may be called "value" or "lot 1", so a header that is an item's id starts no long table.
+        named = headers.named_columns(table, "item") and headers.named_columns(table, "value")
+        if not named and (len(reserved) > 2 or "item" not in headers.layout(table, ["item"], reserved).roles):
+            return None
+    layout = headers.layout(table, LONG_ROLES)
+    if "item" in layout.roles and "value" in layout.roles:
+        if "buyer" not in layout.roles and not layout.take_first_as("buyer"):
+            raise layout.lacks("buyer")
+        return layout
+    if reserved or not {"item", "value"} & layout.roles.keys():
+        return None
+    raise layout.lacks("value" if "item" in layout.roles else "item")
+
+
+def read_value_table(sheet: Sheet, items: Roster, headers: Headers, options: Options, problems: Problems) -> Values:
+    table = values_table(sheet, headers, items)
+    reader = AmountReader(table, options.decimal, problems)
+    if layout := long_layout(table, headers, items):
+        return _read_long(layout, items, reader)
+    return _read_wide(*wide_layout(table, headers, items, problems), items, reader)
+
+
+def _read_long(layout: Layout, items: Roster, reader: AmountReader) -> Values:
+    layout.announce()
+    table, problems, speller = layout.table, reader.problems, Speller(items.names)
+    buyers = BuyerColumns(layout, reader, distinct=False)
+
+    def locate(block: Block, values: Amounts) -> Indices:
+        cells = id_cells(table, block, layout.roles["item"])
+        found = items.locate(cells.text)
+
+        def explain(at: int) -> str:
+            if (name := cells.text[at]) is None:
+                return f"{cells.place(at)}: the item is blank. Fill it in, or delete a totals row."
+            return f"{cells.place(at)}: there is no item {quoted(name)} in {items.table.place}.{speller.hint(name)}"
+
+        # A row that holds only a buyer lists someone who is eligible for nothing.
+        problems.add_each((found < 0) & (cells.text.is_not_null().to_numpy() | (values.places != BLANK)), explain)
+        return found
+
+    parts: list[Amounts] = []
+    located: list[Indices] = []
+    for block in table.blocks(problems):
+        buyers.add(block)
+        _check_count(table, buyers.rows)
+        parts.append(reader.read(table.column(block, layout.roles["value"][0])))
+        located.append(locate(block, parts[-1]))
+    amounts, columns = Amounts.joined(parts), np.concatenate(located)
+    del parts, located
+    people, owners = buyers.finish(amounts)
+
+    if not (usable := (owners >= 0) & (columns >= 0)).all():
+        owners, columns, amounts = owners[usable], columns[usable], amounts.take(usable)
+    order = _sorting(owners, columns, len(items))
+    if order is not None:
+        _check_pairs(Values(people, owners, columns, amounts, order), order, items, problems)
+    if not (filled := amounts.places != BLANK).all():
+        owners, columns, amounts = owners[filled], columns[filled], amounts.take(filled)
+        order = _sorting(owners, columns, len(items))
+    if len(people.roster) and (unwanted := np.bincount(columns, minlength=len(items)) == 0).any():
+        names = items.names.filter(unwanted).to_list()
+        log.info(f"{table.place}: no values for {counted(len(names), 'item')}: {listed(names)}.")
+    return Values(people, owners, columns, amounts, order)
+
+
+def _read_wide(layout: Layout, item_at: Indices, items: Roster, reader: AmountReader) -> Values:
+    table, problems = layout.table, reader.problems
+    buyers = BuyerColumns(layout, reader, distinct=True)
+    parts: list[Amounts] = []
+    counts: list[Integers] = []
+    total = 0
+    for block in table.blocks(problems):
+        buyers.add(block)
+        rows, columns = block.filled_cells()
+        wanted = item_at[np.minimum(columns, len(item_at) - 1)] >= 0
+        rows, columns = rows[wanted], columns[wanted]
+        _check_count(table, total := total + len(rows))
+        parts.append(reader.read(table.cells(block, rows, columns)))
+        counts.append(np.bincount(rows, minlength=len(block)))
+    amounts = Amounts.joined(parts)
+    del parts
+    people, by_row = buyers.finish(amounts)
+    if "buyer" not in layout.roles:
+        check_last_row_is_no_total(amounts, problems)
+    owners, found = np.repeat(by_row, np.concatenate(counts)), item_at[amounts.columns]
+    rising = (np.diff(item_at[item_at >= 0]) > 0).all()
+    return Values(people, owners, found, amounts, None if rising else _sorting(owners, found, len(items)))
+
+
+def _check_count(table: Table, values: int) -> None:
+    if values > MAX_VALUES:
+        raise InputError(f"{table.place}: there are more values than the limit of {MAX_VALUES:,}.")
+
+
+def _sorting(owners: Indices, columns: Indices, items: int) -> Integers | None:
+    pairs = owners.astype(np.int64)
+    pairs *= items
+    pairs += columns
+    return None if (pairs[1:] > pairs[:-1]).all() else np.argsort(pairs, kind="stable")
+
+
+def _check_pairs(values: Values, order: Integers, items: Roster, problems: Problems) -> None:
+    owners, columns = values.owners[order], values.items[order]
+    table, rows = values.amounts.table, values.amounts.rows
+    problems.add_each(
+        (owners[1:] == owners[:-1]) & (columns[1:] == columns[:-1]),
+        lambda at: (
+            f"{table.where(int(rows[order[at + 1]]))}: the buyer "
+            f"{quoted(values.buyers.roster.names[int(owners[at])])} and the item "
+            f"{quoted(items.names[int(columns[at])])} are listed twice; "
+            f"see {table.row_name(int(rows[order[at]]))}."
+        ),
+    )
