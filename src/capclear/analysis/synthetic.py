@@ -24,9 +24,9 @@ DEMO_ITEMS = (
 def with_synthetic_buyers(market: Market, count: int, seed: str, choices: int = 10) -> Market:
     """Return a market's items with `count` synthetic buyers, who each value up to `choices` of them.
 
-    An item's worth is the middle of its range times a lognormal appeal (sigma 0.15). Buyers pick items in
-    proportion to units times appeal cubed. A value is the worth times the buyer's means (sigma 0.2) and a
-    taste for that item (sigma 0.08), rounded down to about four digits.
+    An item's worth is the middle of its range times a lognormal appeal (sigma 0.15). Each buyer picks items
+    of similar worth, in proportion to units times appeal cubed. A value is the worth times the buyer's means
+    (sigma 0.2) and a taste for that item (sigma 0.08), rounded down to about four digits.
     """
     if not market.quantity.any():
         raise InputError("There is no item with a unit to apply for.")
@@ -35,7 +35,11 @@ def with_synthetic_buyers(market: Market, count: int, seed: str, choices: int = 
     rng = np.random.RandomState(np.frombuffer(sha256(seed.encode()).digest(), "<u4"))
     appeal = rng.lognormal(0, 0.15, len(market.items))
     worth, pull = _middle_prices(market) * appeal, market.quantity * appeal**3
-    chosen = np.sort(rng.choice(len(market.items), (count, choices), p=pull / pull.sum()), axis=1)
+    by_worth = np.argsort(worth, kind="stable")
+    shares = pull[by_worth].cumsum()
+    # Each buyer looks around one point of the price scale; folding keeps their picks on the scale.
+    points = 1 - np.abs(1 - np.abs(rng.random_sample((count, 1)) + rng.normal(0, 0.15, (count, choices))) % 2)
+    chosen = np.sort(by_worth[np.searchsorted(shares, np.maximum(points, 1e-12) * shares[-1])], axis=1)
     values = worth[chosen] * rng.lognormal(0, 0.2, (count, 1)) * rng.lognormal(0, 0.08, chosen.shape)
     step = 10 ** max(0, int(np.log10(worth.min())) - 3)
     distinct = np.diff(chosen, axis=1, prepend=-1) != 0
@@ -57,5 +61,5 @@ def _middle_prices(market: Market) -> NDArray[np.float64]:
 
 def demo_market() -> Market:
     """Return a small synthetic sale of flats in which every tenth applicant has priority."""
-    market = with_synthetic_buyers(Market.from_values(DEMO_ITEMS, {}), 60, "demo", choices=4)
+    market = with_synthetic_buyers(Market.from_values(DEMO_ITEMS, {}), 60, "spring", choices=5)
     return replace(market, priority=np.where(np.arange(60) % 10 == 9, 1, 2))
