@@ -1,6 +1,5 @@
 """Read columns of numbers exactly, without a float and without a Python step for each cell."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import lru_cache
@@ -9,6 +8,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from capclear.files.read.growing import Growing
 from capclear.files.read.notation import Reading, cell_fault, read_number, why_not_a_number
 from capclear.files.read.problems import Mask, Problems, listed, log, quoted
 from capclear.files.read.table import Cells, Table
@@ -44,10 +44,24 @@ class Amounts:
     def take(self, keep: Mask) -> "Amounts":
         return Amounts(self.table, self.digits[keep], self.places[keep], self.rows[keep], self.columns[keep])
 
-    @staticmethod
-    def joined(parts: Sequence["Amounts"]) -> "Amounts":
-        fields = ("digits", "places", "rows", "columns")
-        return Amounts(parts[0].table, *(np.concatenate([getattr(p, name) for p in parts]) for name in fields))
+
+class AmountColumn:
+    """Gathers amounts block by block."""
+
+    def __init__(self, table: Table) -> None:
+        self.table = table
+        self.digits, self.places = Growing(np.int64), Growing(np.int16)
+        self.rows, self.columns = Growing(np.int32), Growing(np.int32)
+
+    def add(self, amounts: Amounts) -> None:
+        self.digits.add(amounts.digits)
+        self.places.add(amounts.places)
+        self.rows.add(amounts.rows)
+        self.columns.add(amounts.columns)
+
+    def finish(self) -> Amounts:
+        digits, places = self.digits.finish(), self.places.finish()
+        return Amounts(self.table, digits, places, self.rows.finish(), self.columns.finish())
 
 
 class AmountReader:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from capclear.files.read.amounts import AmountReader, Amounts, whole_numbers
+from capclear.files.read.amounts import AmountColumn, AmountReader, Amounts, whole_numbers
 from capclear.files.read.names import IdColumn, Roster, Speller
 from capclear.files.read.options import Options
 from capclear.files.read.problems import Problems, counted, log, quoted
@@ -31,7 +31,7 @@ class BuyerColumns:
         self.table, self.roles, self.reader, self.distinct = layout.table, layout.roles, reader, distinct
         self.ids = IdColumn(self.table, self.roles.get("buyer", []), "buyer", reader.problems)
         self.numbers: list[Integers] = []
-        self.priorities: list[Amounts] = []
+        self.priorities = AmountColumn(self.table)
         self.rows = 0
 
     def add(self, block: Block) -> None:
@@ -43,21 +43,20 @@ class BuyerColumns:
         else:
             self.numbers.append(block.numbers)
         for column in self.roles.get("priority", []):
-            self.priorities.append(self.reader.read(self.table.column(block, column), signed=True))
+            self.priorities.add(self.reader.read(self.table.column(block, column), signed=True))
 
-    def finish(self, *others: Amounts, advice: str = "") -> tuple[Buyers, Indices]:
-        """Return the buyers and each row's buyer. Settles the priorities and the table's `others` together."""
+    def finish(self, *others: Amounts) -> tuple[Buyers, Indices]:
+        """Settle the priorities with the table's other numbers. Return the buyers, and each row's buyer."""
         if "buyer" in self.roles:
-            roster, owners = self.ids.finish(distinct=self.distinct, advice=advice)
+            roster, owners = self.ids.finish(distinct=self.distinct)
         else:
             owners = np.arange(self.rows, dtype=np.int32)
             rows = np.concatenate(self.numbers).astype(np.int32)
             roster = Roster(self.table, pl.Series(owners + 1).cast(pl.String), rows)
-        if not self.priorities:
+        if "priority" not in self.roles:
             self.reader.settle(*others)
             return Buyers(roster, np.full(len(roster), NO_PRIORITY)), owners
-        amounts = Amounts.joined(self.priorities)
-        self.priorities.clear()
+        amounts = self.priorities.finish()
         self.reader.settle(amounts, *others)
         return Buyers(roster, self._one_each(roster, owners, amounts)), owners
 

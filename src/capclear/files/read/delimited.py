@@ -45,7 +45,11 @@ def delimited_sheet(data: bytes, name: str, progress: Progress) -> Sheet:
             number, done = number + len(block), min(done + len(piece), len(data))
             progress(f"Reading {name}", done, len(data))
 
-    return Sheet(name, blocks, point_is_usual=separator == ",")
+    def release() -> None:
+        nonlocal data
+        data = b""
+
+    return Sheet(name, blocks, point_is_usual=separator == ",", release=release)
 
 
 def _find_separator(data: bytes) -> str:
@@ -67,7 +71,7 @@ def _pieces(data: bytes) -> Iterator[bytes]:
     start = 0
     while start < len(data):
         end = data.find(b"\n", start + BLOCK_BYTES) + 1 or len(data)
-        quotes = data.count(b'"', start, end)
+        quotes = data.count(b'"', start, end) if data.find(b'"', start, end) >= 0 else 0
         while quotes % 2 and end < len(data):
             closing = data.find(b'"', end)
             further = len(data) if closing < 0 else data.find(b"\n", closing) + 1 or len(data)
@@ -113,11 +117,12 @@ def _block(piece: bytes, separator: str, first_number: int) -> Block:
         ends_cell &= ~np.logical_xor.accumulate(raw == _QUOTE)
     ends = np.flatnonzero(ends_cell)
     stops = np.flatnonzero(raw[ends] == _LINE_FEED) + 1
-    lines = raw.copy()
-    lines[ends] = _LINE_FEED
+    lines = piece.replace(separator.encode(), b"\n")
+    if has_quotes:
+        lines = np.where(ends_cell, np.uint8(_LINE_FEED), raw).tobytes()
     # The header line keeps Polars from skipping leading blanks or taking the data for an archive.
-    cells = pl.read_csv(b"cell\n" + lines.tobytes(), separator="\0", infer_schema=False).to_series().rechunk()
-    if has_quotes or not piece.isascii() or np.count_nonzero(lines <= ord(" ")) > len(ends):
+    cells = pl.read_csv(b"cell\n" + lines, separator="\0", infer_schema=False).to_series().rechunk()
+    if has_quotes or not piece.isascii() or any(space in lines for space in b" \t\v\f"):
         cells = trimmed(cells)
     widths = np.diff(stops, prepend=0)
     return Block(cells, stops - widths, widths, first_number + np.arange(len(stops)))

@@ -4,6 +4,7 @@ import json
 import re
 from collections import Counter
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -131,7 +132,8 @@ def _values_by_buyer(content: dict[str, Any], place: str) -> Sheet:
         if not isinstance(values, dict | None):
             raise InputError(f'{place}, buyer {quoted(buyer)}: expected values by item, such as {{"a": 900}}.')
         rows.extend([buyer, *pair] for pair in (values.items() if values else [("", None)]))
-    return _laid_out(rows, place, lambda at: f"buyer {quoted(rows[at][0])}, item {quoted(rows[at][1])}")
+    sheet = _laid_out(rows, place, lambda at: f"buyer {quoted(rows[at][0])}, item {quoted(rows[at][1])}")
+    return replace(sheet, row_is_cell=True)
 
 
 def _rows(records: list[dict[str, Any]], role: str, place: str) -> list[list[Any]]:

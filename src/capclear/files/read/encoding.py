@@ -31,7 +31,7 @@ def marked_encoding(start: bytes) -> str | None:
 
 
 def is_text(start: bytes) -> bool:
-    return marked_encoding(start) is not None or not _CONTROL.search(start, 0, _SAMPLE)
+    return marked_encoding(start) is not None or len(_CONTROL.findall(start, 0, _SAMPLE)) < 3
 
 
 def as_utf8(data: bytes, name: str, encoding: str | None) -> bytes:
@@ -44,8 +44,14 @@ def as_utf8(data: bytes, name: str, encoding: str | None) -> bytes:
         line = data.count(b"\n", 0, zero) + 1
         raise InputError(f"{name}, line {line}: a zero byte is not text. Save the file again as CSV UTF-8.")
     if b"\r" in data:
-        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        data = _with_line_feeds(data)
     return data.removesuffix(b"\x1a")
+
+
+def _with_line_feeds(data: bytes) -> bytes:
+    if data.count(b"\r") == data.count(b"\r\n"):
+        return data.translate(None, b"\r")
+    return data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
 
 
 def _is_utf8(data: bytes) -> bool:
@@ -75,7 +81,12 @@ def _guess(data: bytes, name: str) -> str:
     first = re.search(rb"[\x80-\xff]", data)
     start = data.rfind(b"\n", 0, first.start() if first else 0) + 1
     cells = [cell for cell in re.split(rb"[\r\n\t,;]", data[start : start + _SAMPLE]) if not cell.isascii()]
-    encoding = _likeliest(b"\n".join(cells))
+    sample = b"\n".join(cells)
+    as_unicode = sample.decode(errors="replace")
+    if sum(not c.isascii() for c in as_unicode) >= 3 * as_unicode.count("\ufffd"):
+        # UTF-8 with a few damaged bytes. Decoding it as such names the line of the first.
+        return "utf-8"
+    encoding = _likeliest(sample)
     example = quoted(cells[0].decode(encoding, "replace")) if cells else "its text"
     log.warning(
         f"{name} is not UTF-8; it was read as {encoding}, which gives {example}. "

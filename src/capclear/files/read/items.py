@@ -7,7 +7,7 @@ from decimal import Decimal
 import numpy as np
 
 from capclear.files.read import ticks
-from capclear.files.read.amounts import BLANK, FAULTY, AmountReader, Amounts, whole_numbers
+from capclear.files.read.amounts import BLANK, FAULTY, AmountColumn, AmountReader, Amounts, whole_numbers
 from capclear.files.read.names import IdColumn, Roster
 from capclear.files.read.options import Options
 from capclear.files.read.problems import Problems, counted, log, quoted
@@ -79,19 +79,19 @@ def read_item_table(sheet: Sheet, headers: Headers, options: Options, problems: 
 
     ids = IdColumn(table, layout.roles["item"], "item", problems)
     reader = AmountReader(table, options.decimal, problems)
-    parts: dict[str, list[Amounts]] = {role: [] for role in _DEFAULTS if role in layout.roles}
+    parts = {role: AmountColumn(table) for role in _DEFAULTS if role in layout.roles}
     rows = 0
     for block in table.blocks(problems):
         if (rows := rows + len(block)) > MAX_ITEMS:
             raise InputError(f"{table.place}: there are more items than the limit of {MAX_ITEMS:,}.")
         ids.add(block)
         for role, read in parts.items():
-            read.append(reader.read(table.column(block, layout.roles[role][0])))
+            read.add(reader.read(table.column(block, layout.roles[role][0])))
     if not rows:
         raise InputError(f"{table.place}: there are no items below the header.")
     advice = " If an item's name takes two columns, use --column item=FIRST+SECOND." if layout.spare else ""
     roster, _ = ids.finish(distinct=True, advice=advice)
-    columns = {role: Amounts.joined(read) for role, read in parts.items()}
+    columns = {role: read.finish() for role, read in parts.items()}
     reader.settle(*columns.values())
 
     fills = {}

@@ -6,4 +6,6 @@ MAX_JSON_BYTES = 200_000_000
 MAX_UNPACKED_BYTES = 500_000_000
 # Workbooks and JSON rows are laid out in full, so their blank cells count too.
 MAX_SHEET_CELLS = 20_000_000
+# Columns that are not items; a spreadsheet has no more.
+MAX_OTHER_COLUMNS = 16_384
 MAX_TITLE_ROWS = 50

@@ -119,7 +119,7 @@ def _read_tables(
     if items in files:
         with problems.gathered():
             stock = read_item_table(files[items].items(), headers, options, problems)
-    if stock and values in files:
+    if stock and len(stock.roster) and values in files:
         with problems.gathered():
             sheet = files[values].values(stock.roster)
             bids = read_value_table(sheet, stock.roster, headers, options, problems)

@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
+from capclear.files.read.growing import Growing
 from capclear.files.read.notation import SPREADSHEET_ERROR, TOTAL, cell_fault
 from capclear.files.read.problems import Mask, Problems, quoted
 from capclear.files.read.sheet import Block
@@ -93,32 +94,42 @@ def _loose(name: str) -> str:
     return fold(name.removesuffix(".0")).lstrip("0")
 
 
+def _in_order_of_appearance(coded: pl.Series) -> tuple[pl.Series, Indices, Indices]:
+    """Return the distinct names, where each first appears, and each cell's position among them or -1."""
+    # Polars hands out codes in no fixed order. Code 0 is kept for blanks.
+    codes = (coded.to_physical() + 1).fill_null(0).to_numpy()
+    seen = np.full(int(codes.max(initial=0)) + 1, len(codes), np.int32)
+    np.minimum.at(seen, codes, np.arange(len(codes), dtype=np.int32))
+    first = np.sort(seen[1:][seen[1:] < len(codes)])
+    position = np.full(len(seen), -1, np.int32)
+    position[codes[first]] = np.arange(len(first))
+    return coded.gather(first).cast(pl.String), first, position[codes]
+
+
 class IdColumn:
-    """Gathers a table's column of ids block by block, keeping one copy of each run of equal ids."""
+    """Gathers a table's column of ids block by block, keeping one copy of each id and a code for each row."""
 
     def __init__(self, table: Table, columns: Sequence[int], noun: str, problems: Problems) -> None:
         self.table, self.columns, self.noun, self.problems = table, columns, noun, problems
-        self._names: list[pl.Series] = []
-        self._lengths: list[Indices] = []
-        self._rows: list[Indices] = []
+        self._kind = pl.Categorical(pl.Categories.random())
+        self._codes: list[pl.Series] = []
+        self._rows = Growing(np.int32)
 
     def add(self, block: Block) -> None:
         cells = id_cells(self.table, block, self.columns)
-        heads = np.flatnonzero(cells.text.ne_missing(cells.text.shift()).to_numpy() | cells.text.is_null().to_numpy())
-        # Adding "" copies the text, which lets go of the block that it came from.
-        self._names.append(cells.text.gather(heads) + "")
-        self._lengths.append(np.diff(heads, append=len(block)).astype(np.int32))
-        self._rows.append(cells.rows)
+        self._codes.append(cells.text.cast(self._kind))
+        self._rows.add(cells.rows)
 
     def finish(self, *, distinct: bool, advice: str = "") -> tuple[Roster, Indices]:
-        """Return the ids, and each row's position among them (-1 if it has no usable id)."""
-        names, lengths, rows = pl.concat(self._names), np.concatenate(self._lengths), np.concatenate(self._rows)
-        self._names, self._lengths, self._rows = [], [], []
-        keys = names.str.normalize("NFC")
-        first = (keys.is_first_distinct() & keys.is_not_null()).to_numpy()
-        roster = Roster(self.table, names.filter(first), rows[(np.cumsum(lengths) - lengths)[first]])
-        runs = np.arange(len(names), dtype=np.int32) if first.all() else roster.locate(keys)
-        owners = np.repeat(runs, lengths)
+        """Return the ids, and each row's position among them (-1 if it has no id)."""
+        rows = self._rows.finish()
+        names, first, owners = _in_order_of_appearance(pl.concat(self._codes))
+        self._codes.clear()
+        roster = Roster(self.table, names, rows[first])
+        if (roster.keys != names).any():
+            _, same, merged = _in_order_of_appearance(roster.keys.cast(self._kind))
+            roster = Roster(self.table, names.gather(same), roster.rows[same])
+            owners = np.append(merged, np.int32(-1))[owners]
 
         def place(row: int) -> str:
             return self.table.where(int(row), self.columns[0])

@@ -24,7 +24,8 @@ _WHOLE = {
 }
 _DATE = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}([ T].*)?|\d+:\d\d(:\d\d)?|\d{1,2}-[A-Za-z]{3}(-\d+)?")
 SPREADSHEET_ERROR = r"^#(?:N/A|NV|[A-Z][A-Z/0_]+[!?]|##+)$"
-TOTAL = r"(?i)^(?:(?:grand|sub)[ -]?)?(?:totals?|totaal|totale|gesamt|gesamtsumme|summe|合计|合計)\s*(?:\(.*\))?:?$"
+_TOTALS = "totals?|totaal|totale|gesamt|gesamtsumme|summe|合计|合計"
+TOTAL = rf"(?i)^(?:(?:grand|sub)[ -]?)?(?:{_TOTALS})\s*(?:\(.*\))?:?$"
 
 
 class Reading(NamedTuple):

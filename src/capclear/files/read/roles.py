@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 
+from capclear.files.read.limits import MAX_OTHER_COLUMNS
 from capclear.files.read.problems import Problems, listed, log, quoted
 from capclear.files.read.spellings import SPELLINGS, fold, is_role_name, readings
 from capclear.files.read.table import Table
@@ -76,6 +77,8 @@ class Headers:
 
     def layout(self, table: Table, roles: Sequence[str], reserved: Collection[int] = ()) -> Layout:
         """Match a table's columns to roles. Only --column can give a role to a reserved column."""
+        if len(table.header) - len(reserved) > MAX_OTHER_COLUMNS:
+            raise InputError(f"{table.place}: more than {MAX_OTHER_COLUMNS:,} of the columns are not items.")
         self.seen.update(dict.fromkeys(filter(None, table.header)))
         chosen = {role: columns for role in roles if (columns := self.named_columns(table, role))}
         self.found.update(chosen)

@@ -73,6 +73,10 @@ class Sheet:
     point_is_usual: bool = False
     # JSON has no row numbers, titles or totals: it names its own rows, and row 0 is the header.
     row_name: Callable[[int], str] | None = None
+    # Whether a row's name needs no column beside it, because the header is not the user's own.
+    row_is_cell: bool = False
+    # Frees the memory behind `blocks`, after its last use.
+    release: Callable[[], None] = lambda: None
 
 
 def trimmed(cells: pl.Series) -> pl.Series:

@@ -61,6 +61,8 @@ _UNIT = re.compile(
     rf"\(.*?\)|\[.*?\]|(?:[\s_]in)?[\s_](?:{CURRENCY_CODES})\b|(?:[\s_]per[\s_]|/\s*)(?:month|week|year)\b",
     re.IGNORECASE,
 )
+# "Cap ($000)" is not a cap in dollars, so it is never matched unasked.
+_SCALE = re.compile(r"000|thousand|million|\b[km]\b", re.IGNORECASE)
 _PRICE_LIKE = re.compile(
     r"price|preis|prix|precio|prezzo|prijs|(?<![a-z])rent|miete|loyer|ceil|plafond|upper|limit|max|highest"
     r"|h(ö|oe)chst|(?<![a-z])(caps?|capped|cost|fee|top|high|ub)(?![a-z])|[$€£¥]"
@@ -76,7 +78,8 @@ def readings(header: str) -> set[str]:
     """Return what a header may say: all of it, it without a unit, or the first half of "rows \\ columns"."""
     if len(header) > 100:
         return set()
-    return {fold(header), fold(_UNIT.sub("", header)), fold(header.split("\\")[0])}
+    bare = header if _SCALE.search(header) else _UNIT.sub("", header)
+    return {fold(header), fold(bare), fold(header.split("\\")[0])}
 
 
 def role_of(header: str) -> str | None:

@@ -37,7 +37,7 @@ class Table:
             self.first -= 1
 
     def blocks(self, problems: Problems) -> Iterator[Block]:
-        """Yield the rows that hold something, at least once even if there are none."""
+        """Yield the rows that hold something, in at least one block. This uses the sheet up."""
         short, first_short, held = 0, 0, None
         for whole in self.sheet.blocks():
             block = _without_blank_rows(whole)
@@ -48,6 +48,7 @@ class Table:
                 held = block
                 lacking = block.numbers[block.widths < len(self.header)]
                 short, first_short = short + len(lacking), first_short or int(lacking[:1].sum())
+        self.sheet.release()
         last = self._without_notes(self.sample if held is None else held)
         if held is not None:
             short -= int(np.count_nonzero(held.widths[len(last) :] < len(self.header)))
@@ -117,8 +118,9 @@ class Table:
     def where(self, number: int, column: int | None = None) -> str:
         """Return a place as messages give it: items.csv, row 7, column "cap"."""
         row = "" if self.is_json and number == self.header_number else f", {self.row_name(number)}"
-        cell = "" if column is None else f", {'key' if self.is_json else 'column'} {self.label(column)}"
-        return self.place + row + cell
+        if column is None or self.sheet.row_is_cell:
+            return self.place + row
+        return f"{self.place}{row}, {'key' if self.is_json else 'column'} {self.label(column)}"
 
 
 @dataclass(frozen=True)
@@ -141,6 +143,7 @@ class _Merit(NamedTuple):
     words: int
     filled: int
     extent: int
+    has_amounts: bool
 
 
 def _find_header(top: Block, known: Callable[[str], bool]) -> int:
@@ -148,13 +151,16 @@ def _find_header(top: Block, known: Callable[[str], bool]) -> int:
 
     def merit(at: int) -> _Merit:
         row = top.row(at)
-        hits = [cell for cell in set(row[:200]) if cell and known(cell)]
-        words = sum(read_number(cell) is None for cell in hits)
-        return _Merit(len(hits), words, sum(map(bool, row)), last_filled(row))
+        cells = [(known(cell), read_number(cell) is not None) for cell in set(row[:50]) if cell]
+        words = cells.count((True, False))
+        hits = words + cells.count((True, True))
+        return _Merit(hits, words, sum(map(bool, row)), last_filled(row), (False, True) in cells)
 
     header, best = 0, merit(0)
     for at in range(1, min(len(top), MAX_TITLE_ROWS + 1)):
         row = merit(at)
+        if row.has_amounts and best.known and best.filled > 1:
+            continue
         if (
             row.words > max(best.words, 1)
             or (row.words >= max(best.words, 1) and row.extent > best.extent)

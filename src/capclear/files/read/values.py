@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from capclear.files.read.amounts import BLANK, AmountReader, Amounts
+from capclear.files.read.amounts import BLANK, AmountColumn, AmountReader, Amounts
 from capclear.files.read.buyers import BuyerColumns, Buyers
+from capclear.files.read.growing import Growing
 from capclear.files.read.names import Roster, Speller, id_cells
 from capclear.files.read.options import Options
 from capclear.files.read.problems import Problems, counted, listed, log, quoted
@@ -82,26 +83,26 @@ def _read_long(layout: Layout, items: Roster, reader: AmountReader) -> Values:
         problems.add_each((found < 0) & (cells.text.is_not_null().to_numpy() | (values.places != BLANK)), explain)
         return found
 
-    parts: list[Amounts] = []
-    located: list[Indices] = []
+    read, located = AmountColumn(table), Growing(np.int32)
     for block in table.blocks(problems):
         buyers.add(block)
         _check_count(table, buyers.rows)
-        parts.append(reader.read(table.column(block, layout.roles["value"][0])))
-        located.append(locate(block, parts[-1]))
-    amounts, columns = Amounts.joined(parts), np.concatenate(located)
-    del parts, located
+        values = reader.read(table.column(block, layout.roles["value"][0]))
+        read.add(values)
+        located.add(locate(block, values))
+    amounts, columns = read.finish(), located.finish()
     people, owners = buyers.finish(amounts)
 
     if not (usable := (owners >= 0) & (columns >= 0)).all():
         owners, columns, amounts = owners[usable], columns[usable], amounts.take(usable)
     order = _sorting(owners, columns, len(items))
-    if order is not None:
-        _check_pairs(Values(people, owners, columns, amounts, order), order, items, problems)
+    _check_pairs(Values(people, owners, columns, amounts, order), items, problems)
     if not (filled := amounts.places != BLANK).all():
         owners, columns, amounts = owners[filled], columns[filled], amounts.take(filled)
         order = _sorting(owners, columns, len(items))
-    if len(people.roster) and (unwanted := np.bincount(columns, minlength=len(items)) == 0).any():
+    unwanted = np.ones(len(items), bool)
+    unwanted[columns] = False
+    if len(people.roster) and unwanted.any():
         names = items.names.filter(unwanted).to_list()
         log.info(f"{table.place}: no values for {counted(len(names), 'item')}: {listed(names)}.")
     return Values(people, owners, columns, amounts, order)
@@ -110,8 +111,7 @@ def _read_long(layout: Layout, items: Roster, reader: AmountReader) -> Values:
 def _read_wide(layout: Layout, item_at: Indices, items: Roster, reader: AmountReader) -> Values:
     table, problems = layout.table, reader.problems
     buyers = BuyerColumns(layout, reader, distinct=True)
-    parts: list[Amounts] = []
-    counts: list[Integers] = []
+    read, counts = AmountColumn(table), Growing(np.int64)
     total = 0
     for block in table.blocks(problems):
         buyers.add(block)
@@ -119,14 +119,13 @@ def _read_wide(layout: Layout, item_at: Indices, items: Roster, reader: AmountRe
         wanted = item_at[np.minimum(columns, len(item_at) - 1)] >= 0
         rows, columns = rows[wanted], columns[wanted]
         _check_count(table, total := total + len(rows))
-        parts.append(reader.read(table.cells(block, rows, columns)))
-        counts.append(np.bincount(rows, minlength=len(block)))
-    amounts = Amounts.joined(parts)
-    del parts
+        read.add(reader.read(table.cells(block, rows, columns)))
+        counts.add(np.bincount(rows, minlength=len(block)))
+    amounts = read.finish()
     people, by_row = buyers.finish(amounts)
     if "buyer" not in layout.roles:
         check_last_row_is_no_total(amounts, problems)
-    owners, found = np.repeat(by_row, np.concatenate(counts)), item_at[amounts.columns]
+    owners, found = np.repeat(by_row, counts.finish()), item_at[amounts.columns]
     rising = (np.diff(item_at[item_at >= 0]) > 0).all()
     return Values(people, owners, found, amounts, None if rising else _sorting(owners, found, len(items)))
 
@@ -143,7 +142,9 @@ def _sorting(owners: Indices, columns: Indices, items: int) -> Integers | None:
     return None if (pairs[1:] > pairs[:-1]).all() else np.argsort(pairs, kind="stable")
 
 
-def _check_pairs(values: Values, order: Integers, items: Roster, problems: Problems) -> None:
+def _check_pairs(values: Values, items: Roster, problems: Problems) -> None:
+    if (order := values.order) is None:
+        return
     owners, columns = values.owners[order], values.items[order]
     table, rows = values.amounts.table, values.amounts.rows
     problems.add_each(

@@ -79,6 +79,9 @@ def _refuse_unknown_items(layout: Layout, items: Roster, absent: Speller, proble
     """A spare column of text is a name or a note. One of numbers may be someone's values."""
     table, spare = layout.table, layout.spare
     unknown = np.array([bool(table.header[c]) and _holds_numbers(table, c) for c in spare], bool)
+    for at, column in enumerate(spare[:MAX_LISTED]):
+        if table.header[column] and not table.column(table.sample, column).text.count():
+            unknown[at] = absent.near(table.header[column]) is not None
 
     def explain(at: int) -> str:
         name = table.header[spare[at]]

@@ -131,6 +131,8 @@ def _faulty_cells(xml: bytes, awaits_calculation: bool) -> dict[Address, str]:
             continue
         attributes, value = cell[1].decode().replace("'", '"'), _VALUE.search(cell[2])
         if (found := re.search(_ADDRESS, attributes)) is None:
+            if value is None or 't="e"' in attributes:
+                raise ValueError("a faulty cell has no address")
             continue
         address = int(found[2]) - 1, _column(found[1].encode())
         if 't="e"' in attributes:
