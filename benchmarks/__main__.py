@@ -1,0 +1,19 @@
+"""Print the tables of docs/performance.md."""
+
+import argparse
+import os
+import platform
+
+from benchmarks import clearing
+
+PARTS = {"memory": clearing.in_memory, "files": clearing.from_files, "rounds": clearing.rounds}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("--only", action="append", choices=PARTS, help="run this part alone; repeatable")
+    parser.add_argument("--seed", type=int, default=2026, help="the seed of the synthetic markets")
+    parser.add_argument("--runs", type=int, default=7, help="timed runs; slow peers get at most 3")
+    options = parser.parse_args()
+    print(f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+    for part in options.only or PARTS:
+        PARTS[part](options.seed, options.runs)

@@ -1,0 +1,47 @@
+"""Timing, memory and tables for the benchmarks."""
+
+import multiprocessing
+import resource
+import statistics
+import sys
+import time
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from typing import Any, TypeVar
+
+Result = TypeVar("Result")
+
+
+def timed(call: Callable[[], Result]) -> tuple[float, Result]:
+    start = time.perf_counter()
+    result = call()
+    return time.perf_counter() - start, result
+
+
+def median_time(call: Callable[[], Any], runs: int) -> float:
+    return statistics.median(timed(call)[0] for _ in range(runs))
+
+
+def megabytes(max_rss: int) -> float:
+    return max_rss / 1e6 * (1 if sys.platform == "darwin" else 1024)
+
+
+def peak_megabytes() -> float:
+    return megabytes(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
+
+
+def alone(function: Callable[..., Result], *arguments: Any) -> Result:
+    """Call a function in a new process, so that the peak memory it sees is its own."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(function, *arguments).result()
+
+
+def require(holds: bool, claim: str) -> None:
+    if not holds:
+        raise SystemExit(f"Wrong result: it is not true that {claim}.")
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    print(f"\n| {' | '.join(header)} |\n|{'---|' * len(header)}")
+    for row in rows:
+        print(f"| {' | '.join(row)} |", flush=True)

@@ -1,0 +1,122 @@
+"""How kernels are compiled, and where the compiled code is kept."""
+
+import logging
+import os
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from functools import cache
+from hashlib import sha256
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from llvmlite import ir
+from numba.core import cgutils, event, types
+from numba.extending import intrinsic
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# A structured array, or one of its records. Kernels read the fields as attributes.
+Records = Any
+
+log = logging.getLogger("capclear")
+
+_INNER = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that allocates nothing, which spares it all reference counting."""
+    return cast(Function, numba.njit(_nrt=False, forceinline=False, **_INNER)(function))
+
+
+def inline(function: Function) -> Function:
+    """Compile a small kernel into its callers."""
+    return cast(Function, numba.njit(_nrt=False, forceinline=True, **_INNER)(function))
+
+
+def allocating(function: Function) -> Function:
+    """Compile a function that makes arrays."""
+    return cast(Function, numba.njit(_nrt=True, forceinline=False, **_INNER)(function))
+
+
+def entry(function: Function) -> Function:
+    """Compile a function that Python calls, and keep it on disk together with all that it calls."""
+    folder, usual = _cache_folder(), numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(folder or usual)
+    try:
+        options = {"cache": folder is not None, "nogil": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
+        return cast(Function, numba.njit(**options)(function))
+    finally:
+        numba.config.CACHE_DIR = usual
+
+
+@cache
+def _cache_folder() -> Path | None:
+    """Return a writable folder named after the engine's source.
+
+    Numba alone notices changes only in an entry's own file, and would keep running stale code from the others.
+    """
+    digest = sha256(f"{numba.__version__} {numba.config.BOUNDSCHECK}".encode())
+    for source in sorted(Path(__file__).parent.glob("*.py")):
+        digest.update(source.read_bytes())
+    for base in _cache_bases():
+        folder = base / digest.hexdigest()[:16]
+        try:
+            base.mkdir(mode=0o700, parents=True, exist_ok=True)
+            # Cached code gets run, so in a shared place it must be nobody else's.
+            if base.parent == Path(tempfile.gettempdir()) and hasattr(os, "getuid"):
+                status = base.lstat()
+                if status.st_uid != os.getuid() or status.st_mode & 0o022:
+                    continue
+            folder.mkdir(exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+        except OSError:
+            continue
+        return folder
+    return None
+
+
+def _cache_bases() -> Iterator[Path]:
+    for variable in ("NUMBA_CACHE_DIR", "LOCALAPPDATA" if sys.platform == "win32" else "XDG_CACHE_HOME"):
+        if os.environ.get(variable):
+            yield Path(os.environ[variable]) / "capclear"
+    try:
+        yield Path.home() / ".cache" / "capclear"
+    except RuntimeError:
+        log.debug("There is no home folder to keep the compiled engine in.")
+    yield Path(tempfile.gettempdir()) / f"capclear-{os.getuid() if hasattr(os, 'getuid') else 'cache'}"
+
+
+class _Announcer(event.Listener):  # type: ignore[misc]
+    """Says, once, that the wait is a compile."""
+
+    announced = False
+
+    def on_start(self, started: Any) -> None:
+        if not self.announced and started.data["dispatcher"].py_func.__module__.startswith("capclear."):
+            self.announced = True
+            once = "This happens once." if _cache_folder() else "Set NUMBA_CACHE_DIR to a writable folder to keep it."
+            log.warning(f"Compiling the engine for this machine, which takes about half a minute. {once}")
+
+    def on_end(self, ended: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _Announcer())
+
+
+def _prefetch(context: Any, array: Any, index: Any, offset: Any) -> Any:
+    def generate(target: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        data = target.make_array(array)(target, builder, arguments[0]).data
+        byte = builder.gep(builder.bitcast(builder.gep(data, [arguments[1]]), cgutils.voidptr_t), [arguments[2]])
+        word = ir.IntType(32)
+        shape = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, word, word, word])
+        hint = builder.module.declare_intrinsic("llvm.prefetch", [cgutils.voidptr_t], shape)
+        builder.call(hint, [byte, word(0), word(3), word(1)])
+
+    return types.void(array, types.intp, types.intp), generate
+
+
+# prefetch(array, index, offset) asks the processor to start loading the byte at `offset` in `array[index]`.
+prefetch: Callable[[Any, int, int], None] = intrinsic(_prefetch)
