@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from capclear.files.write import Cell, Table
 from capclear.model.market import NO_CAP, NO_PRIORITY, Market
+from capclear.model.money import json_number
 
 
 def items_table(market: Market) -> Table:
@@ -41,3 +42,11 @@ def long_values_table(market: Market) -> Table:
             yield from zip(buyers, items, map(market.tick.amount, values.tolist()), strict=True)
 
     return Table("values", ("buyer", "item", "value"), rows(), len(market.values))
+
+
+def values_document(market: Market) -> dict[str, dict[str, int | float]]:
+    """Return the values for JSON, by buyer and then by item."""
+    return {
+        buyer: {item: json_number(market.tick.amount(value)) for item, value in market.row(at).items()}
+        for at, buyer in enumerate(market.buyers)
+    }
