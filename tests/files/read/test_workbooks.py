@@ -108,3 +108,10 @@ def test_other_archives_and_damaged_workbooks_are_refused(desk):
         archive.writestr("content.xml", "<a/>")
     assert "not an .xlsx workbook" in desk.problem(Path("book.ods"))
     assert "damaged" in desk.problem(book(Items=ITEMS).read_bytes()[:-200])
+
+
+def test_a_garbled_cell_address_is_refused_at_once(desk):
+    with zipfile.ZipFile(book(Items=ITEMS)) as sound, zipfile.ZipFile("bad.xlsx", "w") as bad:
+        for name in sound.namelist():
+            bad.writestr(name, sound.read(name).replace(b'<c r="A1"', b'<c r="Axyz1"'))
+    assert "damaged" in desk.problem(Path("bad.xlsx"))

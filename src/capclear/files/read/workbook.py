@@ -14,6 +14,7 @@ from decimal import Decimal
 from functools import cache, partial
 from typing import Literal
 from xml.etree import ElementTree
+from xml.parsers import expat
 
 import fastexcel
 import numpy as np
@@ -26,6 +27,7 @@ from capclear.model.errors import InputError
 
 _ADDRESS = r"""\br=["']([A-Z]+)([0-9]+)["']"""
 _CELL_WITH_CONTENT = re.compile(rf"<(?:\w+:)?c\s[^>]*?{_ADDRESS}[^>/]*>".encode())
+_BAD_ADDRESS = re.compile(rb"""<(?:\w+:)?(?:c|row)\s[^>]*?\br\s*=(?!["'][A-Z]{0,3}[1-9][0-9]{0,6}["'])""")
 _FORMULA_OR_ERROR = re.compile(rb"""<(?:\w+:)?f[\s/>]|\st=["']e["']""")
 _CELL = re.compile(rb"<(?:\w+:)?c(\s[^>/]*|)>(.*?)</(?:\w+:)?c>", re.DOTALL)
 _VALUE = re.compile(rb"<(?:\w+:)?v(?:\s[^>/]*)?>([^<]+)<")
@@ -107,6 +109,10 @@ def _column(letters: bytes) -> int:
 
 
 def _check_extent(xml: bytes, place: str) -> None:
+    # fastexcel trusts addresses: a garbled one can send it through millions of columns.
+    expat.ParserCreate().Parse(xml, True)
+    if _BAD_ADDRESS.search(xml):
+        raise ValueError("a cell's address is garbled")
     columns, height = set(), 0
     for cell in _CELL_WITH_CONTENT.finditer(xml):
         columns.add(cell[1])
