@@ -32,7 +32,7 @@ def test_small_markets(market):
     same(market)
 
 
-@pytest.mark.parametrize("sweeps", [1, opening.MOST_SWEEPS])
+@pytest.mark.parametrize("sweeps", [0, opening.MOST_SWEEPS])
 @pytest.mark.parametrize(
     ("sizes", "count"),
     [

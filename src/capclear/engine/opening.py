@@ -7,7 +7,7 @@ from capclear.engine.heaps import ABSENT
 from capclear.engine.jit import Records, entry, kernel
 from capclear.engine.lists import empty_lists
 from capclear.engine.seating import Seating, empty_seating
-from capclear.engine.shortlists import renew
+from capclear.engine.shortlists import best_two, renew
 from capclear.engine.state import (
     BUYER,
     EVENT,
@@ -37,7 +37,8 @@ def open_auction(market: Market) -> tuple[State, Chooser]:
     buyers, items = len(market.buyers), len(market.items)
     prices = np.append(np.where(market.quantity > 0, market.floor, GONE), GONE)
     bids = Bids(market.starts, market.columns, market.values, market.draw_order(), aligned(buyers, SHORTLIST), prices)
-    watchers, seating = _prepare(bids)
+    gains = np.empty(buyers, np.int64)
+    watchers, seating = _prepare(bids, gains)
     room = _room_for_holders(market)
     state = State(
         bids=bids,
@@ -59,18 +60,15 @@ def open_auction(market: Market) -> tuple[State, Chooser]:
         entrants=np.empty(buyers, np.int32),
     )
     state.buyers["seat"] = NOTHING
-    _warm_up(state)
+    _warm_up(state, gains, MOST_SWEEPS if _sweeps_pay(market) else 0)
     return state, Chooser(seating, market.items.order, np.empty(buyers, np.int32), np.zeros(1, MARKS))
 
 
-def _warm_up(state: State) -> None:
+def _warm_up(state: State, gains: Integers, sweeps: int) -> None:
     """Sweep while that pays, then make everyone who could still gain something pending."""
-    buyers, gains = np.arange(len(state.buyers), dtype=np.int32), np.empty(len(state.buyers), np.int64)
-    if len(state.bids.values) > 2 * SHORT * len(buyers):
-        # Long rows are read again whenever prices outrun a shortlist, so let the keenest set the prices first.
-        buyers = np.argsort(-state.bids.shortlists["bound"]).astype(np.int32)
+    buyers = np.arange(len(gains), dtype=np.int32)
     kept, total = len(buyers), 0.0
-    for _ in range(MOST_SWEEPS):
+    for _ in range(sweeps):
         kept, rise = sweep(state, buyers[:kept], gains)
         total += rise
         if rise <= total * LEAST_SHARE:
@@ -79,6 +77,12 @@ def _warm_up(state: State) -> None:
     start = state.tally["pending"][0]
     state.pending[start : start + kept] = buyers[np.argsort(gains[:kept])]
     state.tally["pending"] += kept
+
+
+def _sweeps_pay(market: Market) -> bool:
+    """Sweeps read long rows again and again, while what they spare the searches grows with an item's units."""
+    row = len(market.values) / max(1, len(market.buyers))
+    return row <= 2 * SHORT * int(market.quantity.sum()) / max(1, len(market.items))
 
 
 def aligned(count: int, dtype: np.dtype[np.void]) -> Records:
@@ -104,14 +108,15 @@ def _item_records(market: Market, room: Integers) -> Records:
 
 
 @entry
-def _prepare(bids: Bids) -> tuple[Indices, Seating]:
+def _prepare(bids: Bids, gains: Integers) -> tuple[Indices, Seating]:
     buyers, items = len(bids.rows), len(bids.prices) - 1
-    _shortlist_everyone(bids)
+    _shortlist_everyone(bids, gains)
     seating = empty_seating(buyers, items, np.empty(len(bids.values), np.int32))
     return empty_lists(buyers, items), seating
 
 
 @kernel
-def _shortlist_everyone(bids: Bids) -> None:
+def _shortlist_everyone(bids: Bids, gains: Integers) -> None:
     for buyer in range(len(bids.rows)):
         renew(bids, buyer)
+        gains[buyer] = best_two(bids, buyer)[1]

@@ -1,5 +1,7 @@
 """Drive the kernels from a market to an outcome."""
 
+from collections.abc import Callable, Iterator
+
 import numpy as np
 
 from capclear.engine.choosing import Chooser
@@ -16,11 +18,17 @@ from capclear.model.progress import Progress, silent
 NO_WINNERS = np.empty(0, np.int32)
 
 
-def solve(market: Market, seed: str, progress: Progress = silent) -> Outcome:
-    """Return the outcome of the `standard` rule."""
+def solve(
+    market: Market, seed: str, progress: Progress = silent, on_draw: Callable[[Integers], None] | None = None
+) -> Outcome:
+    """Return the outcome of the `standard` rule. `on_draw` is shown the prices at which each draw is held."""
     progress("Raising prices", 0, len(market.buyers))
     state, chooser = open_auction(market)
-    draws = _run_draws(market, state, chooser, seed, progress)
+    draws = []
+    for draw in _draws(market, state, chooser, seed, progress):
+        draws.append(draw)
+        if on_draw:
+            on_draw(np.where(market.quantity > 0, np.minimum(state.bids.prices[:-1], market.cap), market.floor))
     progress("Settling", 0, None)
     found = _survey(market, state)
     prices = np.where(market.quantity > 0, state.bids.prices[:-1], market.floor)
@@ -36,28 +44,27 @@ def solve(market: Market, seed: str, progress: Progress = silent) -> Outcome:
     )
 
 
-def _run_draws(market: Market, state: State, chooser: Chooser, seed: str, progress: Progress) -> list[Draw]:
+def _draws(market: Market, state: State, chooser: Chooser, seed: str, progress: Progress) -> Iterator[Draw]:
     rows, tally, winners = state.bids.rows, state.tally[0], NO_WINNERS
-    draws: list[Draw] = []
-    drawn, stock = 0, int(market.quantity.sum())
+    number, drawn, stock = 0, 0, int(market.quantity.sum())
     ranked = bool((market.priority != market.priority[:1]).any())
     while (status := resume(state, chooser, winners)) != DONE:
         if status == BUSY:
             winners = NO_WINNERS
-            if draws:
+            if number:
                 progress("Drawing lots", drawn, stock)
             else:
                 progress("Raising prices", len(rows) - int(tally["pending"]), len(rows))
             continue
+        number += 1
         entrants = np.sort(state.entrants[: tally["entrants"]])
         listed = rows[entrants]
         priorities = market.priority[listed] if ranked else market.priority[: len(listed)]
-        picks = winning_positions(seed, len(draws) + 1, priorities, int(tally["units"]))
+        picks = winning_positions(seed, number, priorities, int(tally["units"]))
         winners, item = entrants[picks], market.items[tally["item"]]
-        draws.append(Draw(len(draws) + 1, item, Picked(market.buyers, listed), Picked(market.buyers, rows[winners])))
+        yield Draw(number, item, Picked(market.buyers, listed), Picked(market.buyers, rows[winners]))
         drawn += len(picks)
         progress("Drawing lots", drawn, stock)
-    return draws
 
 
 def _survey(market: Market, state: State) -> Survey:

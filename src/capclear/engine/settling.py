@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from capclear.engine.jit import entry, inline, kernel
 from capclear.engine.lists import BEFORE, after, front, head, unlink
 from capclear.engine.seating import Seating, augment, block, empty_seating, seat, unblock, unseat
-from capclear.engine.state import GONE, NOBODY, NOTHING, State
+from capclear.engine.state import GONE, NOBODY, NOTHING, SHORT, State
 from capclear.model.ids import Indices, Integers
 
 Flags = NDArray[np.bool_]
@@ -44,9 +44,12 @@ def _survey(s: State, numbers: Indices, found: Survey) -> None:
         gain, until = buyer.gain if buyer.seat != NOTHING else 0, buyer.won or GONE
         span = slice(bids.starts[row], bids.starts[row + 1])
         columns, values = bids.columns[span], bids.values[span]
-        for at in range(len(columns)):
-            item = columns[at]
-            if values[at] - bids.prices[item] < gain:
+        # A shortlist forgets the items that sold out, so it can stand for a long row only if none did.
+        short = bids.shortlists[numbers[row]]
+        enough = len(columns) > SHORT and not s.tally[0].draws and short.bound < gain
+        for at in range(SHORT if enough else len(columns)):
+            item = short.items[at] if enough else columns[at]
+            if (short.values[at] if enough else values[at]) - bids.prices[item] < gain:
                 continue
             if 0 < s.items[item].closed < until:
                 found.rationed[rationed] = item

@@ -1,5 +1,6 @@
 """Read ids as typed, and match them after NFC normalisation."""
 
+import re
 from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -19,6 +20,8 @@ from capclear.model.ids import Indices, normal
 from capclear.model.limits import MAX_ID_LENGTH
 
 JOINER = " / "
+# The apostrophe that keeps a written CSV cell from being a formula. It is no obstacle to matching an id.
+_GUARD = r"^'([-=+@])"
 # These are also names, so they mark a totals row only at the foot of a table.
 _LAST_ROW_TOTAL = r"(?i)^(?:sum|average|avg|mean|total\s.*):?$"
 
@@ -55,7 +58,9 @@ class Roster:
         """Return the position of each name, or -1."""
         found = names.cast(self._kind, strict=False)
         if found.null_count() > names.null_count():
-            found = names.str.normalize("NFC").cast(self._kind, strict=False)
+            keys = names.str.normalize("NFC")
+            unguarded = keys.str.replace(_GUARD, "$1").cast(self._kind, strict=False)
+            found = keys.cast(self._kind, strict=False).fill_null(unguarded)
         return found.to_physical().cast(pl.Int32).fill_null(-1).to_numpy()
 
     @cached_property
@@ -63,7 +68,8 @@ class Roster:
         return {key: at for at, key in enumerate(self.keys.to_list())}
 
     def find(self, name: str) -> int:
-        return self.positions.get(normal(name), -1)
+        key = normal(name)
+        return self.positions.get(key, self.positions.get(re.sub(_GUARD, r"\1", key), -1))
 
 
 class Speller:
