@@ -7,17 +7,33 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from capclear.analysis.explanations import explain
+    from capclear.audit.verifying import verify
     from capclear.clearing import clear
     from capclear.files.read import read_market
     from capclear.model.check import Violation, check
-    from capclear.model.errors import InputError
+    from capclear.model.errors import Discrepancy, InputError
     from capclear.model.market import Item, Market
     from capclear.model.outcome import Draw, Outcome
 
-__all__ = ["Draw", "InputError", "Item", "Market", "Outcome", "Violation", "check", "clear", "read_market"]
+__all__ = [
+    "Discrepancy",
+    "Draw",
+    "InputError",
+    "Item",
+    "Market",
+    "Outcome",
+    "Violation",
+    "check",
+    "clear",
+    "explain",
+    "read_market",
+    "verify",
+]
 
 # Each name is imported on first use, so that a program pays only for the libraries it needs.
 _HOMES = {
+    "Discrepancy": "model.errors",
     "Draw": "model.outcome",
     "InputError": "model.errors",
     "Item": "model.market",
@@ -26,7 +42,9 @@ _HOMES = {
     "Violation": "model.check",
     "check": "model.check",
     "clear": "clearing",
+    "explain": "analysis.explanations",
     "read_market": "files.read",
+    "verify": "audit.verifying",
 }
 
 

@@ -1,7 +1,9 @@
 import hashlib
 import random
+from collections import Counter
 
 import pytest
+from scipy.stats import chisquare
 
 from capclear import InputError, Item, Market, clear
 from capclear.model.draw import seed_or_new, winning_positions
@@ -39,3 +41,19 @@ def test_a_seed_is_one_line_of_text(seed):
 
 def test_new_seeds_differ():
     assert seed_or_new(None) != seed_or_new(None)
+
+
+def test_every_ordered_set_of_winners_is_equally_likely():
+    counts = Counter(tuple(winning_positions(f"seed {n}", 1, [0] * 5, 3)) for n in range(30_000))
+    assert len(counts) == 60
+    assert chisquare(list(counts.values())).pvalue > 0.001
+
+
+def test_earlier_classes_are_served_first_and_the_marginal_class_shares_evenly():
+    classes, counts = [1, 1, 2, 2, 2, 2, 2, 3, 3], Counter()
+    for number in range(1, 10_001):
+        winners = winning_positions("seed", number, classes, 4)
+        assert [classes[at] for at in winners] == [1, 1, 2, 2]
+        counts[frozenset(winners)] += 1
+    assert len(counts) == 10
+    assert chisquare(list(counts.values())).pvalue > 0.001

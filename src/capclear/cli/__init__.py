@@ -7,12 +7,20 @@ from typing import Annotated
 
 import typer
 
-from capclear.cli import clear, demo, generate
+from capclear.cli import clear, commit, demo, explain, generate, verify
 from capclear.cli.command import command
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
-for function in (demo.demo, clear.clear, generate.generate):
+for function in (
+    demo.demo,
+    clear.clear,
+    generate.generate,
+    commit.commit,
+    commit.receipt,
+    verify.verify,
+    explain.explain,
+):
     app.command()(command(function))
 
 

@@ -7,35 +7,48 @@ import typer
 from typer import Option
 
 from capclear import clearing
+from capclear.audit.commitment import as_cleared, seed_of, source_in_words
+from capclear.audit.records import Sealed
 from capclear.cli.command import CHECK_FAILED
-from capclear.cli.options import AsJson, Files, Reading, RuleName, Seed
+from capclear.cli.options import AsJson, Files, Reading, Seed
+from capclear.cli.proof import Proving
 from capclear.cli.summary import show_summary
 from capclear.cli.terminal import notice, say_json, showing_progress
 from capclear.cli.trace import Trace
-from capclear.files.atomic import check_target
+from capclear.files.atomic import check_targets
 from capclear.files.results import SUFFIXES, write_result
+from capclear.files.write import write_page
 from capclear.model.check import check
 from capclear.model.draw import seed_or_new
 from capclear.model.market import Market
-from capclear.model.outcome import Outcome
+from capclear.model.outcome import Outcome, Rule
+from capclear.model.progress import Progress
 from capclear.protocol import run_auction
 
 
 def clear(
     files: Files,
     reading: Reading,
+    proving: Proving,
     seed: Seed = None,
-    rule: RuleName = "standard",
+    rule: Annotated[
+        Rule | None, Option(help="standard (the default), or the paper's algorithms to the letter.")
+    ] = None,
     trace: Annotated[bool, Option("--trace", help="Show the auction round by round.")] = False,
     as_json: AsJson = False,
     out: Annotated[Path | None, Option(metavar="FILE", help="Write who gets what: .csv, .xlsx or .json.")] = None,
+    report: Annotated[Path | None, Option(metavar="FILE", help="Write a printable page for a board: .html.")] = None,
 ) -> None:
     """Find the prices, draw the lots and say who gets what."""
-    seed = seed_or_new(seed)
-    if out:
-        check_target(out, SUFFIXES, files.paths)
+    records = [(proving.record, [".json"]), (proving.public_record, [".json"])]
+    check_targets([(out, SUFFIXES), (report, [".html", ".htm"]), *records], files.paths + proving.inputs)
+    promise = proving.promise(seed, rule)
+    rule = promise.commitment.rule if promise else rule or "standard"
+    seed = seed_of(promise.commitment, promise.randomness) if promise else seed_or_new(seed)
     with showing_progress() as progress:
         market = files.read(reading, progress)
+        sealed = promise.kept_by(market, progress) if promise else None
+        market = as_cleared(market, sealed.commitment) if sealed else market
         rounds = Trace(market, detailed=as_json) if trace else None
         if rounds:
             outcome = run_auction(market, seed=seed, rule=rule, on_round=rounds.add, progress=progress)
@@ -43,15 +56,33 @@ def clear(
             outcome = clearing.clear(market, seed=seed, rule=rule, progress=progress)
         progress("Checking", 0, None)
         require_equilibrium(market, outcome)
+        proving.write_records(market, outcome, sealed, progress)
         if out:
             write_result(out, market, outcome, progress)
             notice(f"Wrote {out}.")
+        if report:
+            _write_report(report, market, outcome, proving, sealed, progress)
     if as_json:
         say_json(outcome.to_dict() | ({"trace": rounds.to_list()} if rounds else {}))
         return
     if rounds:
         rounds.show()
     show_summary(market, outcome)
+
+
+def _write_report(
+    path: Path, market: Market, outcome: Outcome, proving: Proving, sealed: Sealed | None, progress: Progress
+) -> None:
+    from capclear.report.result import Proof, result_page
+
+    proof = Proof(
+        fingerprint=sealed.commitment.fingerprint if sealed else None,
+        seed_source=source_in_words(sealed.commitment.seed_from) if sealed else None,
+        record=proving.record.name if proving.record else None,
+        public_record=proving.public_record.name if proving.public_record else None,
+    )
+    write_page(path, result_page(market, outcome, proof, progress=progress))
+    notice(f"Wrote {path}.")
 
 
 def require_equilibrium(market: Market, outcome: Outcome) -> None:

@@ -11,7 +11,7 @@ from typing import Any
 import typer
 
 from capclear.cli.terminal import notice
-from capclear.model.errors import InputError
+from capclear.model.errors import Discrepancy, InputError
 
 CHECK_FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
@@ -53,6 +53,9 @@ def _reporting() -> Iterator[None]:
         for problem in error.problems:
             notice(f"Error: {problem}")
         raise typer.Exit(BAD_INPUT) from None
+    except Discrepancy as discrepancy:
+        notice(f"Check failed: {discrepancy}")
+        raise typer.Exit(CHECK_FAILED) from None
     except MemoryError:
         notice("Error: this machine has too little memory for a market of this size.")
         raise typer.Exit(BAD_INPUT) from None

@@ -10,6 +10,7 @@ from typer import Argument
 from capclear.analysis.synthetic import demo_market
 from capclear.cli.clear import clear
 from capclear.cli.options import AsJson, Files, Reading
+from capclear.cli.proof import Proving
 from capclear.cli.terminal import notice, say
 from capclear.files.atomic import replacing
 from capclear.files.markets import buyers_table, items_table, wide_values_table
@@ -24,7 +25,7 @@ def demo(
     """Write a small synthetic housing market to use as a template, and clear it."""
     items, values, buyers = _write_templates(folder)
     notice(f"Wrote a synthetic sale of flats to {folder}: items.csv, values.csv and buyers.csv.")
-    clear(Files(items, values, buyers), Reading(), seed="demo", as_json=as_json)
+    clear(Files(items, values, buyers), Reading(), Proving(), seed="demo", as_json=as_json)
     if as_json:
         return
     market = "items.csv values.csv --buyers buyers.csv"
@@ -32,8 +33,9 @@ def demo(
         "",
         "Try next:",
         f"  cd {shlex.quote(str(folder))}",
-        f"  capclear clear {market} --seed demo --out result.xlsx",
-        f"  capclear clear {market} --seed another",
+        f"  capclear clear {market} --seed demo --out result.xlsx --report report.html --record record.json",
+        "  capclear explain record.json A001",
+        "  capclear verify record.json",
         "Then put your own items and values in these files. A blank value means: never give me this.",
     )
 

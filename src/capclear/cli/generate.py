@@ -9,7 +9,7 @@ from typer import Option
 from capclear.analysis.synthetic import with_synthetic_buyers
 from capclear.cli.options import AsJson, ItemsFile, Reading
 from capclear.cli.terminal import notice, say_json, showing_progress
-from capclear.files.atomic import check_target
+from capclear.files.atomic import check_targets
 from capclear.files.markets import long_values_table, values_document
 from capclear.files.write import write_csv, write_json, write_tables
 from capclear.model.draw import seed_or_new
@@ -28,8 +28,7 @@ def generate(
     from capclear.files.read import read_items
 
     seed = seed_or_new(seed)
-    if out:
-        check_target(out, (".csv", ".xlsx", ".json"), [items])
+    check_targets([(out, [".csv", ".xlsx", ".json"])], [items])
     with showing_progress() as progress:
         market = with_synthetic_buyers(read_items(items, **reading.keywords()), buyers, seed)
         if out and out.suffix.lower() == ".json":

@@ -12,6 +12,7 @@ from capclear.model.outcome import Rule
 from capclear.model.progress import Progress
 
 ItemsFile = Annotated[Path, Argument(metavar="ITEMS", help="The items, or one workbook that holds every table.")]
+RecordFile = Annotated[Path, Argument(metavar="RECORD", help="A full record, from clear --record.")]
 Seed = Annotated[str | None, Option(metavar="TEXT", help="Decides every draw. Made up and printed if not given.")]
 RuleName = Annotated[Rule, Option(help="standard, or the paper's algorithms to the letter (slow).")]
 AsJson = Annotated[bool, Option("--json", help="Print the result as JSON.")]

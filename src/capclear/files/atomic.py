@@ -2,7 +2,7 @@
 
 import os
 import secrets
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
@@ -10,8 +10,16 @@ from typing import BinaryIO
 from capclear.model.errors import InputError
 
 
-def check_target(path: Path, suffixes: Iterable[str], keep: Iterable[Path | None] = ()) -> None:
-    """Refuse, before any long work, a path that cannot be written or that is one of the files to `keep`."""
+def check_targets(targets: Iterable[tuple[Path | None, Sequence[str]]], keep: Iterable[Path | None]) -> None:
+    """Refuse, before any long work, a path with the wrong suffix, that cannot be written, or that is in use."""
+    used = list(keep)
+    for path, suffixes in targets:
+        if path is not None:
+            _check_target(path, suffixes, used)
+            used.append(path)
+
+
+def _check_target(path: Path, suffixes: Sequence[str], keep: Iterable[Path | None]) -> None:
     if path.suffix.lower() not in suffixes:
         raise InputError(f"{path}: the name must end in {' or '.join(suffixes)}.")
     try:

@@ -18,6 +18,7 @@ from capclear.model.progress import Progress, silent
 Cell = str | int | Decimal | None
 
 SHEET_ROWS = 1_048_575
+CELL_CHARACTERS = 32_767
 BATCH_ROWS = 50_000
 
 # A spreadsheet runs a CSV cell that starts with one of these as a formula.
@@ -48,6 +49,12 @@ def write_json(path: Path, document: object, *, private: bool = False) -> None:
     with replacing(path, private=private) as file:
         file.write(json.dumps(document).encode())
         file.write(b"\n")
+
+
+def write_page(path: Path, page: str) -> None:
+    """Write an HTML page."""
+    with replacing(path) as file:
+        file.write(page.encode())
 
 
 def write_csv(file: BinaryIO, table: Table, progress: Progress = silent) -> None:
@@ -91,6 +98,8 @@ def _write_workbook(file: BinaryIO, tables: Sequence[Table], progress: Progress)
                     progress("Writing", done, table.length)
                 for column, cell in enumerate(row):
                     if isinstance(cell, str):
+                        if len(cell) > CELL_CHARACTERS:
+                            raise OSError(f"row {done + 2} is too long for a worksheet's cell; write .csv")
                         sheet.write_string(line + 1, column, cell)
                     elif cell is not None:
                         sheet.write_number(line + 1, column, cell)

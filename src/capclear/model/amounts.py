@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable
+from contextlib import suppress
 from decimal import Decimal
 from math import inf
 from typing import Any
@@ -29,6 +30,9 @@ class _Amounts:
         self.place = place
         self.decimals: list[Decimal] = []
         self.whole: Integers | None = None
+        if array.dtype == object and set(map(type, array)) == {int}:
+            with suppress(OverflowError):
+                array = array.astype(np.int64)
         if array.dtype.kind in "iuf" and array.size:
             invalid = ~((array >= 0) & (array < np.int64(10**MAX_DIGITS)))
             if invalid.any():

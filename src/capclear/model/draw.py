@@ -23,7 +23,7 @@ def seed_or_new(seed: str | int | None) -> str:
     return text
 
 
-def winning_positions(seed: str, number: int, priorities: Sequence[int] | Integers, units: int) -> list[int]:
+def winning_positions(seed: str, number: int, priorities: Sequence[float] | Integers, units: int) -> list[int]:
     """Return where the winners of a draw stand among its entrants, in the order picked.
 
     `priorities` holds one entry per entrant, sorted as the entrants are: by priority, then id.

@@ -1,4 +1,4 @@
-"""The one exception that bad input raises."""
+"""The exceptions for bad input and for failed checks."""
 
 
 class InputError(ValueError):
@@ -10,3 +10,7 @@ class InputError(ValueError):
 
     def __str__(self) -> str:
         return "\n".join(self.problems)
+
+
+class Discrepancy(Exception):
+    """A check failed: what was presented is not what was committed, drawn or signed."""

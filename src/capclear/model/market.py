@@ -1,7 +1,8 @@
 """The market: items with price limits and quantities, buyers with values and priorities."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from capclear.model.amounts import NO_CAP, NO_PRIORITY, count_ticks, priorities_of, quantities_of
 from capclear.model.arrays import entries_of, per_row
 from capclear.model.errors import InputError
-from capclear.model.ids import Ids, Indices, Integers
+from capclear.model.ids import Ids, Indices, Integers, Picked
 from capclear.model.limits import check_size
 from capclear.model.money import AmountLike, Tick
 
@@ -78,7 +79,8 @@ class Market:
         for buyer in priority:
             if buyer not in values:
                 raise InputError(f'The buyer "{buyer}" has a priority but no values.')
-        rows = [_row(buyer, row, item_ids) for buyer, row in values.items()]
+        find = cache(item_ids.find)
+        rows = [_row(buyer, row, find) for buyer, row in values.items()]
         return cls._assemble(
             item_ids,
             buyer_ids,
@@ -170,16 +172,37 @@ class Market:
         by_id = self.buyers.order
         return by_id[np.argsort(self.priority[by_id], kind="stable")]
 
+    def in_id_order(self) -> "Market":
+        """Return the same market with its items and buyers listed in id order."""
+        items, buyers = self.items.order, self.buyers.order
+        counts = np.diff(self.starts)
+        columns = self.items.rank[self.columns]
+        entries = np.lexsort((columns, np.repeat(self.buyers.rank, counts)))
+        return Market(
+            Ids(Picked(self.items, items), "item"),
+            Ids(Picked(self.buyers, buyers), "buyer"),
+            self.tick,
+            self.floor[items],
+            self.cap[items],
+            self.quantity[items],
+            self.priority[buyers],
+            np.r_[0, counts[buyers].cumsum()],
+            columns[entries],
+            self.values[entries],
+        )
+
     def __repr__(self) -> str:
         return f"<Market of {len(self.buyers):,} buyers and {len(self.items):,} items, tick {self.tick}>"
 
 
-def _row(buyer: str, values: Mapping[str, AmountLike | None], items: Ids) -> list[tuple[int, AmountLike]]:
+def _row(
+    buyer: str, values: Mapping[str, AmountLike | None], find: Callable[[str], int | None]
+) -> list[tuple[int, AmountLike]]:
     if not isinstance(values, Mapping):
         raise InputError(f'Buyer "{buyer}": the values must map item ids to amounts.')
     row: dict[int, AmountLike] = {}
     for item, value in values.items():
-        column = items.find(item)
+        column = find(item)
         if column is None:
             raise InputError(f'Buyer "{buyer}": there is no item "{item}".')
         if column in row:

@@ -1,0 +1,96 @@
+#!/usr/bin/env python3
+"""Redo the draws of a public record with the standard library alone: python3 redo_draws.py public.json
+
+It follows docs/formats.md and shares no code with capclear. It checks the fingerprint, the tickets, the seed, every
+draw and the result hash. It takes a beacon's signature on trust: compare that with a drand relay's.
+"""
+
+import json
+import string
+import sys
+from decimal import Decimal
+from hashlib import sha256
+from pathlib import Path
+from unicodedata import normalize
+
+
+def line(field: object) -> str:
+    if field is None:
+        return ""
+    if isinstance(field, bool):
+        return str(field).lower()
+    if isinstance(field, Decimal):
+        return format(field.normalize(), "f")
+    return str(field).replace("%", "%25").replace("\n", "%0A")
+
+
+def hashed(*fields: object) -> str:
+    return sha256("\n".join(map(line, fields)).encode()).hexdigest()
+
+
+def nfc(name: str | None) -> str:
+    return normalize("NFC", name or "")
+
+
+def require(holds: bool, what: str) -> None:
+    if not holds:
+        sys.exit(f"MISMATCH: {what}")
+
+
+def seed_of(record: dict) -> str:
+    source, randomness = record["commitment"]["seed_from"], record["randomness"]
+    if source["source"] == "given":
+        return source["seed"]
+    if source["source"] == "drand":
+        require(randomness["round"] == source["round"], "the beacon's round")
+        result = sha256(bytes.fromhex(randomness["signature"])).hexdigest()
+    else:
+        kept = (c for c in nfc(randomness) if not c.isascii() or c in string.ascii_letters + string.digits)
+        result = "".join(c.lower() if c.isascii() else c for c in kept)
+    return hashed("capclear-seed-1", record["commitment"]["fingerprint"], result)
+
+
+def check_commitment(record: dict) -> None:
+    made, source = record["commitment"], record["commitment"]["seed_from"]
+    items = [f for i in made["items"] for f in (nfc(i["item"]), i["floor"], i["cap"], i["quantity"])]
+    keys = {"drand": ["chain", "round", "rehearsal"], "event": ["description"], "given": ["seed"]}[source["source"]]
+    fields = [made["rule"], made["tick"], len(made["items"]), *items, made["buyers"], made["bids"], source["source"]]
+    require(hashed("capclear-commitment-1", *fields, *map(source.get, keys)) == made["fingerprint"], "the fingerprint")
+    tickets = [f for t in record["tickets"] for f in (t["ticket"], t["priority"], t["bid"])]
+    require(hashed("capclear-bids-1", *tickets) == made["bids"], "the tickets")
+    require(seed_of(record) == record["seed"], "the seed")
+
+
+def redo(record: dict) -> None:
+    place = {t["ticket"]: at for at, t in enumerate(record["tickets"])}
+    ticket = {t["ticket"]: t for t in record["tickets"]}
+    for number, draw in enumerate(record["draws"], 1):
+        queue = sorted(set(draw["entrants"]), key=place.__getitem__)
+        classes = [ticket[entrant]["priority"] for entrant in queue]
+        for j in range(len(draw["winners"])):
+            h = int(sha256(f"capclear-draw-1\n{record['seed']}\n{number}\n{j}".encode()).hexdigest(), 16)
+            k = j + h % classes[j:].count(classes[j])
+            queue[j], queue[k] = queue[k], queue[j]
+        require(queue[: len(draw["winners"])] == draw["winners"], f"the winners of draw {number}")
+        require(all(ticket[w]["item"] == draw["item"] for w in draw["winners"]), f"the items of draw {number}")
+
+
+def check_result(record: dict) -> None:
+    prices = [record["prices"][item] for item in sorted(record["prices"], key=nfc)]
+    items = [nfc(t["item"]) for t in record["tickets"]]
+    draws = [f for d in record["draws"] for f in (nfc(d["item"]), " ".join(d["entrants"]), " ".join(d["winners"]))]
+    fields = [record["commitment"]["fingerprint"], record["seed"], *prices, *items, *draws]
+    require(hashed("capclear-result-1", *fields) == record["result"], "the result hash")
+
+
+if __name__ == "__main__":
+    if len(sys.argv) != 2:
+        sys.exit(__doc__)
+    try:
+        public = json.loads(Path(sys.argv[1]).read_bytes(), parse_float=Decimal)
+        check_commitment(public)
+        redo(public)
+        check_result(public)
+    except (OSError, ValueError, LookupError, TypeError, RecursionError) as error:
+        sys.exit(f"Not a readable public record: {error!r}")
+    print(f"Redid {len(public['draws'])} draw(s). Fingerprint: {public['commitment']['fingerprint']}")

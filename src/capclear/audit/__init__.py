@@ -1,0 +1,1 @@
+"""Commitments, records, receipts and their verification. docs/formats.md specifies every file and hash."""

@@ -1,0 +1,49 @@
+"""What a verification proved, and what it could not."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from capclear.audit.commitment import check_fingerprint, seed_of, source_in_words
+from capclear.audit.formats import Drand, Event, PublicRecord, Record
+from capclear.model.errors import Discrepancy
+
+
+@dataclass
+class Findings:
+    """The sentences that `capclear verify` prints. `result` is the same in a run's full and public records."""
+
+    fingerprint: str
+    result: str | None = None
+    proved: list[str] = field(default_factory=list)
+    not_proved: list[str] = field(default_factory=list)
+    receipt: dict[str, Any] | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return what `capclear verify --json` prints."""
+        return {"format": 1, "verified": True, **vars(self)}
+
+
+def check_seed(record: Record | PublicRecord) -> Findings:
+    """Check a record's commitment, and that its seed follows from that."""
+    commitment, source = record.commitment, record.commitment.seed_from
+    check_fingerprint(commitment)
+    if seed_of(commitment, record.randomness) != record.seed:
+        raise Discrepancy("The seed does not follow from the commitment and its randomness.")
+    found = Findings(commitment.fingerprint, record.result)
+    if isinstance(source, Drand):
+        found.proved.append(f"The seed follows from the commitment and the signature of {source_in_words(source)}.")
+        found.not_proved.append(
+            "That the seed was unknown at the commitment: a rehearsal may name a round that has already appeared."
+            if source.rehearsal
+            else "That this commitment, and no other, was published before that round. Compare the fingerprint."
+        )
+    elif isinstance(source, Event):
+        found.proved.append(f'The seed follows from the commitment and the event\'s result, "{record.randomness}".')
+        found.not_proved.append(f"That this was the true and unforeseeable result of {source_in_words(source)}.")
+        found.not_proved.append("That this commitment, and no other, was published before it. Compare the fingerprint.")
+    else:
+        found.not_proved.append(
+            "That the draw was fair. Nothing was committed first, so the operator could have tried many seeds."
+        )
+    found.not_proved.append("That every bid came from a real applicant, or that none was left out.")
+    return found

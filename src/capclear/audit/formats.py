@@ -1,0 +1,118 @@
+"""The stored formats. A change to one that is released needs a new `format` number beside the old."""
+
+from decimal import Decimal
+from typing import Annotated, Literal
+
+from msgspec import Meta, Struct
+
+from capclear.model.outcome import Rule
+
+Number = int | Decimal
+Hash = Annotated[str, Meta(pattern=r"^[0-9a-f]{64}\Z")]
+Version = Literal[1]
+
+
+class Strict(Struct, frozen=True, forbid_unknown_fields=True):
+    """An object with exactly the fields named."""
+
+
+class ItemTerms(Strict, frozen=True):
+    item: str
+    floor: Number
+    cap: Number | None
+    quantity: int
+
+
+class Bid(Strict, frozen=True):
+    buyer: str
+    priority: int | None
+    values: dict[str, Number]
+
+
+class Drand(Strict, frozen=True, tag_field="source", tag="drand"):
+    """A round of drand's quicknet. A rehearsal names a round that had already appeared."""
+
+    chain: str
+    round: Annotated[int, Meta(ge=1, le=10**10)]
+    rehearsal: bool
+
+
+class Event(Strict, frozen=True, tag_field="source", tag="event"):
+    """A public event, such as dice rolled in the town hall."""
+
+    description: str
+
+
+class Given(Strict, frozen=True, tag_field="source", tag="given"):
+    """A seed that nothing was committed before."""
+
+    seed: str
+
+
+SeedSource = Drand | Event | Given
+
+
+class Beacon(Strict, frozen=True):
+    round: int
+    signature: str
+
+
+class DrawEntry(Strict, frozen=True):
+    number: int
+    item: str
+    entrants: list[str]
+    winners: list[str]
+
+
+class Ticket(Strict, frozen=True):
+    ticket: str
+    priority: int | None
+    bid: str
+    item: str | None
+
+
+class Commitment(Strict, frozen=True, tag_field="kind", tag="capclear-commitment"):
+    format: Version
+    rule: Rule
+    tick: Number
+    items: list[ItemTerms]
+    buyers: int
+    bids: Hash
+    seed_from: SeedSource
+    fingerprint: Hash
+
+
+class Secret(Strict, frozen=True, tag_field="kind", tag="capclear-secret"):
+    format: Version
+    secret: Hash
+
+
+class Receipt(Strict, frozen=True, tag_field="kind", tag="capclear-receipt"):
+    format: Version
+    ticket: str
+    salt: str
+    bid: Bid
+
+
+class Record(Strict, frozen=True, tag_field="kind", tag="capclear-record"):
+    format: Version
+    commitment: Commitment
+    randomness: Beacon | str | None
+    seed: str
+    result: Hash
+    secret: Hash
+    prices: dict[str, Number]
+    bids: list[Bid]
+    allocation: dict[str, str | None]
+    draws: list[DrawEntry]
+
+
+class PublicRecord(Strict, frozen=True, tag_field="kind", tag="capclear-public-record"):
+    format: Version
+    commitment: Commitment
+    randomness: Beacon | str | None
+    seed: str
+    result: Hash
+    prices: dict[str, Number]
+    tickets: list[Ticket]
+    draws: list[DrawEntry]

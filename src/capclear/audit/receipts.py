@@ -1,0 +1,72 @@
+"""Check one applicant's receipt against a public record."""
+
+from collections import Counter
+from collections.abc import Mapping
+from fractions import Fraction
+
+from capclear.audit.findings import Findings
+from capclear.audit.formats import PublicRecord, Receipt, Ticket
+from capclear.audit.hashing import plain
+from capclear.audit.tickets import bid_hash
+from capclear.model.errors import Discrepancy
+from capclear.model.ids import normal
+from capclear.model.summary import counted
+
+
+def check_receipt(receipt: Receipt, record: PublicRecord, found: Findings) -> None:
+    """Add to a verified record's findings that a bid was counted as made, with its draws and its result."""
+    ticket = next((ticket for ticket in record.tickets if ticket.ticket == receipt.ticket), None)
+    if ticket is None:
+        raise Discrepancy(f"Ticket {receipt.ticket} is not in this record: that bid was not counted here.")
+    if (ticket.bid, ticket.priority) != (bid_hash(receipt), receipt.bid.priority):
+        raise Discrepancy(f"The bid counted under ticket {receipt.ticket} is not the bid on the receipt.")
+    given = {normal(item): Fraction(value) for item, value in receipt.bid.values.items()}
+    values = {
+        item.item: given[normal(item.item)]
+        for item in record.commitment.items
+        if item.quantity and normal(item.item) in given
+    }
+    _check_treatment(ticket, values, record)
+
+    listed = ", ".join(f"{item} = {plain(value)}" for item, value in receipt.bid.values.items()) or "no values"
+    rank = "no priority" if ticket.priority is None else f"priority {ticket.priority}"
+    found.proved.append(f'Ticket {ticket.ticket} holds the bid of "{receipt.bid.buyer}", with {rank}: {listed}.')
+    entered = [draw for draw in record.draws if ticket.ticket in draw.entrants]
+    found.proved += [
+        f'It {"won" if ticket.ticket in draw.winners else "lost"} draw {draw.number} for "{draw.item}", with '
+        f"{counted(len(draw.entrants), 'entrant')} for {counted(len(draw.winners), 'unit')}."
+        for draw in entered
+    ] or ["It was in no draw."]
+    price = None if ticket.item is None else plain(record.prices[ticket.item])
+    result = "nothing" if ticket.item is None else f'"{ticket.item}" at {price}'
+    found.proved.append(f"It gets {result}. At these prices, only an item that sold out by lot could suit it better.")
+    found.receipt = {
+        "ticket": ticket.ticket,
+        "item": ticket.item,
+        "draws": [{"number": d.number, "item": d.item, "won": ticket.ticket in d.winners} for d in entered],
+    }
+
+
+def _check_treatment(ticket: Ticket, values: Mapping[str, Fraction], record: PublicRecord) -> None:
+    """Raise if a buyer's own values show that they were kept out of a draw, or given less than their best."""
+    gains = {item: value - Fraction(record.prices[item]) for item, value in values.items()}
+    left = Counter({item.item: item.quantity for item in record.commitment.items})
+    # Prices at the time of a draw are not public, but none was below its floor.
+    most = {
+        item.item: values[item.item] - Fraction(item.floor) for item in record.commitment.items if item.item in values
+    }
+    won = False
+    for draw in record.draws:
+        if draw.item in values and not won and ticket.ticket not in draw.entrants:
+            rivals = (gain for item, gain in most.items() if item != draw.item and left[item])
+            if gains[draw.item] > max([Fraction(0), *rivals]):
+                raise Discrepancy(
+                    f'Ticket {ticket.ticket} wanted only "{draw.item}" but was left out of draw {draw.number}.'
+                )
+        won = won or ticket.ticket in draw.winners
+        left[draw.item] -= len(draw.winners)
+    if ticket.item is not None and gains.get(ticket.item, -1) < 0:
+        raise Discrepancy(f'Ticket {ticket.ticket} gets "{ticket.item}", which its bid does not accept at that price.')
+    for item, gain in gains.items():
+        if left[item] and gain > (0 if ticket.item is None else gains[ticket.item]):
+            raise Discrepancy(f'Ticket {ticket.ticket} would rather have "{item}", which did not sell out by lot.')

@@ -1,0 +1,71 @@
+"""Verify a full record by running its auction again."""
+
+from collections.abc import Mapping, Sequence
+from itertools import zip_longest
+
+from capclear.audit.commitment import as_cleared, check_bids, items_of
+from capclear.audit.findings import Findings, check_seed
+from capclear.audit.formats import DrawEntry, Number, Record
+from capclear.audit.records import Sealed, draw_entries, public_record
+from capclear.audit.tickets import issue_tickets
+from capclear.clearing import clear
+from capclear.model.check import check
+from capclear.model.errors import Discrepancy
+from capclear.model.market import Market
+from capclear.model.outcome import Outcome
+from capclear.model.progress import Progress, silent
+from capclear.model.summary import counted
+
+
+def replay(record: Record, progress: Progress = silent) -> tuple[Market, Outcome, Findings]:
+    """Return a record's market and outcome, having checked every part of the record against them."""
+    found, commitment = check_seed(record), record.commitment
+    progress("Reading bids", 0, None)
+    values = {bid.buyer: bid.values for bid in record.bids}
+    if len(values) < len(record.bids):
+        raise Discrepancy("A buyer has two bids.")
+    priority = {bid.buyer: bid.priority for bid in record.bids}
+    market = Market.from_values(items_of(commitment.items), values, priority=priority, tick=commitment.tick)
+    tickets = issue_tickets(market, record.bids, record.secret, progress)
+    check_bids(commitment, tickets)
+    market = as_cleared(market, commitment)
+    outcome = clear(market, seed=record.seed, rule=commitment.rule, progress=progress)
+    progress("Comparing", 0, None)
+    compare(outcome, record.prices, record.allocation, record.draws)
+    if violations := check(market, outcome):
+        raise Discrepancy(f"The result is not an equilibrium. {violations[0]}")
+    sealed = Sealed(commitment, record.secret, tickets, record.randomness)
+    if public_record(market, outcome, sealed).result != record.result:
+        raise Discrepancy("The result hash is not that of this result.")
+    found.proved += [
+        f"The items and the {counted(len(tickets), 'bid')} are those in the commitment.",
+        f"Running the {commitment.rule} rule again gives the same prices, allocation and "
+        f"{counted(len(record.draws), 'draw')}.",
+        "The result meets all five equilibrium conditions.",
+    ]
+    return market, outcome, found
+
+
+def compare(
+    outcome: Outcome, prices: Mapping[str, Number], allocation: Mapping[str, str | None], draws: Sequence[DrawEntry]
+) -> None:
+    """Raise at the first difference between a replayed outcome and a recorded one."""
+    _compare_by_id("The price of", prices, dict(outcome.prices.items()))
+    for number, (stored, redone) in enumerate(zip_longest(draws, draw_entries(outcome)), 1):
+        if stored is None or redone is None:
+            raise Discrepancy(f"The record has {counted(len(draws), 'draw')}; the replay has {len(outcome.draws):,}.")
+        for field in DrawEntry.__struct_fields__:
+            if getattr(stored, field) != getattr(redone, field):
+                raise Discrepancy(f"Draw {number}: the record and the replay differ in its {field}.")
+    _compare_by_id("The item of buyer", allocation, dict(outcome.allocation.items()))
+
+
+def _compare_by_id(subject: str, stored: Mapping[str, object], redone: Mapping[str, object]) -> None:
+    def shown(side: Mapping[str, object], name: str) -> object:
+        return "missing" if name not in side else "nothing" if side[name] is None else side[name]
+
+    if stored != redone:
+        name = next(name for name in [*redone, *stored] if stored.get(name, ...) != redone.get(name, ...))
+        raise Discrepancy(
+            f'{subject} "{name}" is {shown(stored, name)} in the record, but {shown(redone, name)} in the replay.'
+        )

@@ -1,0 +1,71 @@
+import csv
+import json
+from pathlib import Path
+
+import pytest
+
+from capclear import Item, Market, clear, explain
+from tests.markets import PAPER, PAPER_FILES, PAPER_ITEMS, PAPER_VALUES, profits, random_market
+
+
+def test_the_papers_losers_are_told_why():
+    outcome = clear(PAPER, seed="demo")
+    assert str(explain(PAPER, outcome, "2")).splitlines() == [
+        "You get b and pay 4. You valued it at 6, so you gain 2.",
+        "c: You lost draw 1, with 2 entrants for 1 unit.",
+        "a: At 5 it would gain you just as much as b, and each buyer gets only one.",
+        "d: It costs 7, more than your value of 3.",
+    ]
+    causes = {reason.item: reason.cause for reason in explain(PAPER, outcome, "1").reasons}
+    assert causes == {"c": "sold_out", "d": "tie", "a": "too_dear", "b": "too_dear"}
+    assert "You won it in draw 1" in explain(PAPER, outcome, "3").headline
+
+
+def test_a_loser_is_told_what_priority_left_for_them():
+    priority = {"first": 1, "x": 2, "y": 2, "last": 3}
+    market = Market.from_values([Item("a", 0, 0, 2)], {buyer: {"a": 1} for buyer in priority}, priority=priority)
+    outcome = clear(market, seed="s")
+    loser = "x" if outcome.allocation["y"] else "y"
+    assert "Your priority class had 2 entrants for 1 unit" in str(explain(market, outcome, loser))
+    assert "earlier priority took every unit" in str(explain(market, outcome, "last"))
+
+
+def test_an_explanation_does_not_change_with_other_peoples_values():
+    richer = Market.from_values(PAPER_ITEMS, PAPER_VALUES | {"3": PAPER_VALUES["3"] | {"c": 7777}})
+    assert explain(richer, clear(richer, seed="demo"), "2") == explain(PAPER, clear(PAPER, seed="demo"), "2")
+
+
+@pytest.mark.parametrize("rule", ["standard", "paper"])
+def test_every_valued_item_gets_a_true_reason(rule):
+    seen = set()
+    for seed in range(200):
+        market = random_market(seed, buyers=12)
+        outcome = clear(market, seed=seed, rule=rule)
+        for at, (buyer, profit) in enumerate(profits(market, outcome).items()):
+            told, values = explain(market, outcome, buyer), market.row(at)
+            assert {reason.item for reason in told.reasons} == values.keys() - {told.item}
+            for reason in told.reasons:
+                gain = values[reason.item] - outcome.prices[reason.item]
+                draws = [draw for draw in outcome.draws if draw.item == reason.item]
+                units = market.quantity[market.items.find(reason.item)]
+                assert reason.draws == tuple(draw.number for draw in draws if buyer in draw.entrants)
+                assert {
+                    "no_units": units == 0,
+                    "lost_draw": bool(reason.draws),
+                    "sold_out": sum(len(draw.winners) for draw in draws) == units and gain >= profit,
+                    "too_dear": gain < 0,
+                    "less_gain": 0 <= gain < profit,
+                    "tie": gain == profit,
+                }[reason.cause]
+                seen.add(reason.cause)
+    assert len(seen) == 6
+
+
+def test_the_command_explains_one_buyer_or_exports_all(run):
+    run("clear", *PAPER_FILES, "--seed", "demo", "--record", "record.json")
+    told = json.loads(run("explain", "record.json", "2", "--json", "--out", "all.csv").stdout)
+    with Path("all.csv").open(newline="") as file:
+        rows = list(csv.DictReader(file))
+    assert (len(rows), rows[1]["explanation"], told["price"]) == (5, told["text"], 4)
+    assert "lost draw 1" in run("explain", "record.json", "2").stdout
+    assert 'no buyer "9"' in run("explain", "record.json", "9", status=2).stderr
