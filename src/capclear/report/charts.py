@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
+from matplotlib.axis import Axis, YAxis
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from capclear.model.money import Tick
@@ -32,7 +32,8 @@ def add_legend(axes: Axes, entries: Sequence[tuple[Artist, str]], columns: int) 
 def whole_axis(axis: Axis, ticks: int, unit: Tick | None = None) -> None:
     """Mark an axis with a few whole numbers: counts, or amounts of money held in ticks of `unit`."""
     text = (unit or Tick()).text
-    room = ticks if len(text(round(max(axis.get_view_interval())))) < 10 else max(1, ticks // 2)
+    letters = len(text(round(max(axis.get_view_interval()))))
+    room = ticks if isinstance(axis, YAxis) else max(1, ticks * 6 // max(6, letters))
     axis.set_major_locator(MaxNLocator(room, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
     axis.set_major_formatter(FuncFormatter(lambda value, _: text(round(value)) if value >= 0 else ""))
 

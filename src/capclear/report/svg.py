@@ -64,7 +64,7 @@ class Layout:
         return short
 
 
-WIDE, NARROW = Layout("wide", 7.8, 30, 6, 3), Layout("narrow", 3.8, 17, 3, 2)
+WIDE, NARROW = Layout("wide", 7.8, 30, 6, 3), Layout("narrow", 3.8, 17, 4, 2)
 Drawing = Callable[[Axes, Layout], None]
 
 

@@ -1,0 +1,38 @@
+"""A real browser for tests. Import `browser` into just one conftest.py, as Playwright starts only once a thread."""
+
+import os
+import shutil
+
+import pytest
+
+QUIET = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+
+
+@pytest.fixture(scope="session")
+def browser():
+    """The Chromium named by $CHROMIUM or found on PATH. It is optional, except where REQUIRE_ALL is set."""
+    names = [os.environ["CHROMIUM"]] if os.environ.get("CHROMIUM") else ["chromium", "chromium-browser"]
+    program = next(filter(None, map(shutil.which, names)), None)
+    if program is None:
+        absent = pytest.fail if os.environ.get("REQUIRE_ALL") else pytest.skip
+        absent(f"{names[0]} is absent: install Chromium, or set CHROMIUM to its path")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        running = playwright.chromium.launch(executable_path=program, args=QUIET)
+        yield running
+        running.close()
+
+
+def axe_violations(page):
+    """Return a line for each element of an open page that breaks one of axe's accessibility rules."""
+    from axe_playwright_python.sync_playwright import Axe
+
+    violations = Axe().run(page).response["violations"]
+    return [f"{rule['id']}: {rule['help']}: {node['html'][:200]}" for rule in violations for node in rule["nodes"]]

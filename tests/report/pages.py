@@ -1,0 +1,77 @@
+"""Synthetic markets of every shape, and a reader for their reports."""
+
+from functools import cache
+from html.parser import HTMLParser
+
+from benchmarks.workloads import housing
+from capclear import Item, Market, clear
+from capclear.analysis.synthetic import demo_market
+from capclear.report.result import result_page
+from tests.markets import PAPER
+
+ODD_IDS = ["<script>alert(1)</script>", "$x^$ \\frac", '_a\x01" id="b', "W" * 200, "滨海湾四房式" * 9, "شقة كبيرة"]
+
+
+def contest(items, buyers=20):
+    """A market in which everyone values everything."""
+    values = {
+        f"person-{buyer}": {item.id: (7 * buyer + 13 * at) % 17 + 3 for at, item in enumerate(items)}
+        for buyer in range(buyers)
+    }
+    return Market.from_values(items, values)
+
+
+MARKETS = {
+    "paper": lambda: PAPER,
+    "demo": demo_market,
+    "no buyers": lambda: contest([Item("a", 1, 5)], 0),
+    "no items": lambda: contest([]),
+    "no units": lambda: contest([Item("a", 1, 5, 0)]),
+    "nothing": lambda: contest([], 0),
+    "no caps": lambda: contest([Item("a"), Item("b", 2), Item("c", 0, None, 0)]),
+    "fixed": lambda: contest([Item("a", 0, 0), Item("b", 2, 2, 3)]),
+    "decimal": lambda: contest([Item("a", "0.25", "7.75"), Item("b", "1.5")]),
+    "huge amounts": lambda: Market.from_arrays([[9 * 10**14], [8 * 10**14]], floor=10**14),
+    "odd ids": lambda: contest([Item(name, 1, None if at % 2 else 9) for at, name in enumerate(ODD_IDS)]),
+    "many tight": lambda: Market.from_arrays(**housing(5_000, 300, 3, 1.0, 1)),
+    "many uncapped": lambda: Market.from_arrays(**housing(2_000, 80, 3, None, 1)),
+}
+
+
+@cache
+def reported(name):
+    market = MARKETS[name]()
+    outcome = clear(market, seed="demo")
+    return market, outcome, result_page(market, outcome)
+
+
+class Page(HTMLParser):
+    """A page's tags, its text, and the body rows of each table by id."""
+
+    def __init__(self, html):
+        super().__init__()
+        self.tags, self.tables, self._words, self._cell = [], {}, [], None
+        self.feed(html.partition("</head>")[2])
+        self.text = " ".join("".join(self._words).split())
+
+    def handle_starttag(self, tag, attrs):
+        attrs = dict(attrs)
+        self.tags.append((tag, attrs))
+        if attrs.get("class") == "table":
+            self._rows = self.tables[attrs["id"]] = []
+        if attrs.get("scope") == "row":
+            self._rows.append([])
+        if tag == "td" or attrs.get("scope") == "row":
+            self._cell = ""
+
+    def handle_data(self, data):
+        self._words.append(data)
+        if self._cell is not None:
+            self._cell += data
+
+    def handle_endtag(self, tag):
+        if tag in ("td", "th") and self._cell is not None:
+            self._rows[-1].append(" ".join(self._cell.split()))
+            self._cell = None
+        if tag in ("td", "th", "dt", "dd", "text"):
+            self._words.append(" ")

@@ -1,0 +1,45 @@
+import re
+
+import pytest
+
+from tests.browser import axe_violations
+from tests.report.pages import reported
+
+# Each visible chart label that is cut off by its chart's edge, or is under 10 pixels tall.
+ILLEGIBLE = """[...document.querySelectorAll("svg text")].filter(text => {
+    const box = text.getBoundingClientRect(), frame = text.ownerSVGElement.getBoundingClientRect();
+    return box.width && (box.left < frame.left - 1 || box.right > frame.right + 1 || box.height < 10);
+}).map(text => text.textContent)"""
+
+
+@pytest.fixture
+def page(browser):
+    with browser.new_context() as context:
+        yield context.new_page()
+
+
+@pytest.mark.parametrize("width", [1100, 360])
+@pytest.mark.parametrize("name", ["demo", "odd ids", "huge amounts", "many tight", "nothing"])
+def test_a_report_is_accessible_fits_the_screen_and_loads_nothing(page, tmp_path, name, width):
+    file, requests, complaints = tmp_path / "report.html", [], []
+    file.write_text(reported(name)[2], encoding="utf-8")
+    page.on("request", lambda request: requests.append(request.url))
+    page.on("console", lambda message: complaints.append(message.text))
+    page.set_viewport_size({"width": width, "height": 800})
+    page.goto(file.as_uri())
+    assert (requests, complaints) == ([file.as_uri()], [])
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+    assert page.locator("svg:visible").count() == page.locator("figure").count()
+    assert page.evaluate(ILLEGIBLE) == []
+    assert axe_violations(page) == []
+
+
+def test_axe_notices_a_chart_without_a_text_alternative(page):
+    page.set_content(re.sub(r' aria-label="[^"]*"', "", reported("paper")[2]))
+    assert any(line.startswith("svg-img-alt") for line in axe_violations(page))
+
+
+@pytest.mark.parametrize("name", ["demo", "many tight"])
+def test_a_report_prints_on_a_few_pages(page, name):
+    page.set_content(reported(name)[2])
+    assert 1 <= len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) <= 5
