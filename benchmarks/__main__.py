@@ -4,9 +4,14 @@ import argparse
 import os
 import platform
 
-from benchmarks import clearing
+from benchmarks import clearing, simulation
 
-PARTS = {"memory": clearing.in_memory, "files": clearing.from_files, "rounds": clearing.rounds}
+PARTS = {
+    "memory": clearing.in_memory,
+    "files": clearing.from_files,
+    "rounds": clearing.rounds,
+    "odds": simulation.against_one_clear,
+}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)

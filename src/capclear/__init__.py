@@ -7,7 +7,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from capclear.analysis.comparison import compare, sweep
     from capclear.analysis.explanations import explain
+    from capclear.analysis.manipulation import manipulability, manipulate
+    from capclear.analysis.odds import odds
     from capclear.audit.verifying import verify
     from capclear.clearing import clear
     from capclear.files.read import read_market
@@ -26,8 +29,13 @@ __all__ = [
     "Violation",
     "check",
     "clear",
+    "compare",
     "explain",
+    "manipulability",
+    "manipulate",
+    "odds",
     "read_market",
+    "sweep",
     "verify",
 ]
 
@@ -42,8 +50,13 @@ _HOMES = {
     "Violation": "model.check",
     "check": "model.check",
     "clear": "clearing",
+    "compare": "analysis.comparison",
     "explain": "analysis.explanations",
+    "manipulability": "analysis.manipulation",
+    "manipulate": "analysis.manipulation",
+    "odds": "analysis.odds",
     "read_market": "files.read",
+    "sweep": "analysis.comparison",
     "verify": "audit.verifying",
 }
 

@@ -7,20 +7,18 @@ from typing import Annotated
 
 import typer
 
-from capclear.cli import clear, commit, demo, explain, generate, verify
+from capclear.cli import clear, commit, compare, consistent, demo, explain, generate, manipulate, odds, verify
 from capclear.cli.command import command
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
-for function in (
-    demo.demo,
-    clear.clear,
-    generate.generate,
-    commit.commit,
-    commit.receipt,
-    verify.verify,
-    explain.explain,
-):
+COMMANDS = (
+    *(demo.demo, clear.clear, generate.generate),
+    *(commit.commit, commit.receipt, verify.verify, explain.explain),
+    *(odds.odds, compare.compare, compare.sweep, manipulate.manipulate, consistent.consistent),
+)
+
+for function in COMMANDS:
     app.command()(command(function))
 
 

@@ -1,12 +1,13 @@
 """`capclear clear`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 from typer import Option
 
 from capclear import clearing
+from capclear.analysis.price_path import clear_with_path
 from capclear.audit.commitment import as_cleared, seed_of, source_in_words
 from capclear.audit.records import Sealed
 from capclear.cli.command import CHECK_FAILED
@@ -22,8 +23,10 @@ from capclear.model.check import check
 from capclear.model.draw import seed_or_new
 from capclear.model.market import Market
 from capclear.model.outcome import Outcome, Rule
-from capclear.model.progress import Progress
 from capclear.protocol import run_auction
+
+if TYPE_CHECKING:
+    from capclear.report.result import Proof
 
 
 def clear(
@@ -50,8 +53,11 @@ def clear(
         sealed = promise.kept_by(market, progress) if promise else None
         market = as_cleared(market, sealed.commitment) if sealed else market
         rounds = Trace(market, detailed=as_json) if trace else None
+        path = None
         if rounds:
             outcome = run_auction(market, seed=seed, rule=rule, on_round=rounds.add, progress=progress)
+        elif report:
+            outcome, path = clear_with_path(market, seed, rule, progress)
         else:
             outcome = clearing.clear(market, seed=seed, rule=rule, progress=progress)
         progress("Checking", 0, None)
@@ -61,7 +67,10 @@ def clear(
             write_result(out, market, outcome, progress)
             notice(f"Wrote {out}.")
         if report:
-            _write_report(report, market, outcome, proving, sealed, progress)
+            from capclear.report.result import result_page
+
+            write_page(report, result_page(market, outcome, _proof(proving, sealed), path=path, progress=progress))
+            notice(f"Wrote {report}.")
     if as_json:
         say_json(outcome.to_dict() | ({"trace": rounds.to_list()} if rounds else {}))
         return
@@ -70,19 +79,15 @@ def clear(
     show_summary(market, outcome)
 
 
-def _write_report(
-    path: Path, market: Market, outcome: Outcome, proving: Proving, sealed: Sealed | None, progress: Progress
-) -> None:
-    from capclear.report.result import Proof, result_page
+def _proof(proving: Proving, sealed: Sealed | None) -> "Proof":
+    from capclear.report.result import Proof
 
-    proof = Proof(
+    return Proof(
         fingerprint=sealed.commitment.fingerprint if sealed else None,
         seed_source=source_in_words(sealed.commitment.seed_from) if sealed else None,
         record=proving.record.name if proving.record else None,
         public_record=proving.public_record.name if proving.public_record else None,
     )
-    write_page(path, result_page(market, outcome, proof, progress=progress))
-    notice(f"Wrote {path}.")
 
 
 def require_equilibrium(market: Market, outcome: Outcome) -> None:

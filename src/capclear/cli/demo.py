@@ -36,6 +36,7 @@ def demo(
         f"  capclear clear {market} --seed demo --out result.xlsx --report report.html --record record.json",
         "  capclear explain record.json A001",
         "  capclear verify record.json",
+        f"  capclear compare {market}",
         "Then put your own items and values in these files. A blank value means: never give me this.",
     )
 

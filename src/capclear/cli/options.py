@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from capclear.files.atomic import check_targets
 from capclear.model.errors import InputError
 from capclear.model.market import Market
 from capclear.model.outcome import Rule
@@ -15,6 +16,9 @@ ItemsFile = Annotated[Path, Argument(metavar="ITEMS", help="The items, or one wo
 RecordFile = Annotated[Path, Argument(metavar="RECORD", help="A full record, from clear --record.")]
 Seed = Annotated[str | None, Option(metavar="TEXT", help="Decides every draw. Made up and printed if not given.")]
 RuleName = Annotated[Rule, Option(help="standard, or the paper's algorithms to the letter (slow).")]
+ReportFile = Annotated[Path | None, Option(metavar="FILE", help="Write a page with charts: .html.")]
+Runs = Annotated[int | None, Option(metavar="N", min=1, help="How many runs a simulation makes.")]
+RunSeed = Annotated[str | None, Option(metavar="TEXT", help="Decides the simulated runs. Made up if not given.")]
 AsJson = Annotated[bool, Option("--json", help="Print the result as JSON.")]
 
 
@@ -62,6 +66,10 @@ class Files:
     def paths(self) -> list[Path | None]:
         """The files that no output may replace."""
         return [self.items, self.values, self.buyers]
+
+    def check_outputs(self, report: Path | None, table: Path | None = None) -> None:
+        """Refuse, before any work, a page or a table that cannot be written."""
+        check_targets([(report, [".html", ".htm"]), (table, [".csv", ".xlsx"])], self.paths)
 
     def read(self, reading: Reading, progress: Progress) -> Market:
         """Return the market."""

@@ -17,18 +17,19 @@ Flags = NDArray[np.bool_]
 class Survey(NamedTuple):
     """By the market's rows: who has a choice and between what, everyone else's item, and the rationing."""
 
+    numbers: Indices  # Each row's buyer.
     assigned: Indices
     content: Flags
     option_starts: Integers
     options: Indices
     ration_starts: Integers
-    rationed: Indices
+    rationed: Indices  # Empty if the rationing is not wanted.
 
 
 @entry
-def survey(s: State, numbers: Indices, found: Survey) -> None:
-    """Fill in a survey. `numbers` gives each row's buyer."""
-    _survey(s, numbers, found)
+def survey(s: State, found: Survey) -> None:
+    """Fill in a survey."""
+    _survey(s, found.numbers, found)
 
 
 @kernel
@@ -39,22 +40,23 @@ def _survey(s: State, numbers: Indices, found: Survey) -> None:
             bids.prices[item] = s.items[item].cap
         for slot in range(s.items[item].base, s.items[item].base + s.items[item].held):
             s.buyers[s.holders[slot].buyer].gain = s.holders[slot].value - bids.prices[item]
+    rationing = len(found.rationed) > 0 and s.tally[0].draws > 0
     for row in range(len(numbers)):
         buyer, first = s.buyers[numbers[row]], options
         gain, until = buyer.gain if buyer.seat != NOTHING else 0, buyer.won or GONE
         span = slice(bids.starts[row], bids.starts[row + 1])
         columns, values = bids.columns[span], bids.values[span]
-        # A shortlist forgets the items that sold out, so it can stand for a long row only if none did.
+        # A shortlist forgets the items that sold out, so it can stand for a long row only if those do not matter.
         short = bids.shortlists[numbers[row]]
-        enough = len(columns) > SHORT and not s.tally[0].draws and short.bound < gain
+        enough = len(columns) > SHORT and not rationing and (short.bound < gain or buyer.won > 0)
         for at in range(SHORT if enough else len(columns)):
             item = short.items[at] if enough else columns[at]
             if (short.values[at] if enough else values[at]) - bids.prices[item] < gain:
                 continue
-            if 0 < s.items[item].closed < until:
+            if rationing and 0 < s.items[item].closed < until:
                 found.rationed[rationed] = item
                 rationed += 1
-            elif not buyer.won and (gain or bids.prices[item]):
+            elif not buyer.won and not s.items[item].closed and (gain or bids.prices[item]):
                 found.options[options] = item
                 options += 1
         if gain and options == first + 1:

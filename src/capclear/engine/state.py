@@ -73,7 +73,8 @@ TALLY = np.dtype(
         for name in (
             *("pending", "touched", "hot", "events", "reached", "scanned"),  # Lengths of the arrays so named.
             *("limit", "last", "quitter"),  # The shortest path so far: its length, and its last item or buyer.
-            *("draws", "item", "entrants", "units"),  # The draw that is due.
+            *("draws", "item", "entrants", "units"),  # The draws held, and the next one.
+            "due",  # In a simulation, whether that draw is still to be made.
             *("pages", "free_page"),  # How many pages were ever used, and the first of those given back, or 0.
             "work",
         )

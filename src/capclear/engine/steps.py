@@ -1,5 +1,7 @@
 """The auction's main loop, in slices between which Python draws the lots and notices Ctrl-C."""
 
+import numpy as np
+
 from capclear.engine.choosing import Chooser, find_overdemand, withdraw
 from capclear.engine.heaps import heat, pop_hottest, remove_holder
 from capclear.engine.jit import allocating, entry, inline, kernel, prefetch
@@ -9,20 +11,54 @@ from capclear.engine.pruning import name_draw
 from capclear.engine.raising import insert
 from capclear.engine.shortlists import warm
 from capclear.engine.state import GONE, LOOKAHEAD, NOTHING, State
-from capclear.model.ids import Indices
+from capclear.model.ids import Indices, Integers
 
 BUSY, DRAW, DONE = range(3)
+
+NO_WINNERS, NO_DICE = np.empty(0, np.int32), np.empty(0, np.int64)
 
 # Buyers read in one slice: about a tenth of a second.
 SLICE = 1_000_000
 
 
 @entry
-def resume(s: State, c: Chooser, winners: Indices) -> int:
-    """Sell to the winners of the draw that was due, if any, and go on."""
-    if len(winners):
-        award(s, c, winners)
-    return advance(s, c)
+def resume(s: State, c: Chooser, winners: Indices, dice: Integers) -> int:
+    """Sell to the winners of the draw that was due, if any, and go on.
+
+    A simulation passes `dice`, a generator's state followed by each buyer's priority, and is not stopped by draws.
+    """
+    tally = s.tally[0]
+    stop = tally.work + SLICE
+    while True:
+        if tally.due:
+            winners = _roll(s.entrants[: tally.entrants], tally.units, dice)
+        if len(winners):
+            award(s, c, winners)
+        status = advance(s, c)
+        tally.due = status == DRAW and len(dice) > 0
+        if not tally.due:
+            return status
+        if tally.work > stop:
+            return BUSY
+
+
+@allocating
+def _roll(entrants: Indices, units: int, dice: Integers) -> Indices:
+    """Pick winners as the public draw does, but with SplitMix64."""
+    priority, end = dice[1:], len(entrants)
+    if priority[0] != priority[-1]:
+        entrants.sort()
+        end = 0
+    for pick in range(units):
+        while end < len(entrants) and priority[entrants[end]] == priority[entrants[pick]]:
+            end += 1
+        bits = np.uint64(dice[0]) + np.uint64(0x9E3779B97F4A7C15)
+        dice[0] = np.int64(bits)
+        bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+        bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+        other = pick + np.int64((bits ^ (bits >> np.uint64(31))) % np.uint64(end - pick))
+        entrants[pick], entrants[other] = entrants[other], entrants[pick]
+    return entrants[:units]
 
 
 @allocating

@@ -2,9 +2,10 @@
 
 from collections.abc import ItemsView, Iterator, Mapping, Sequence, ValuesView
 from dataclasses import dataclass
-from typing import Any, Literal, TypeVar, cast, get_args
+from typing import Any, Literal, NamedTuple, TypeVar, cast, get_args
 
 import numpy as np
+from numpy.typing import NDArray
 
 from capclear.model.errors import InputError
 from capclear.model.ids import Ids, Indices, Integers, Picked, locate
@@ -61,6 +62,15 @@ class Outcome:
                 for draw in self.draws
             ],
         }
+
+
+class Run(NamedTuple):
+    """A simulated outcome, by position and in ticks. `won` marks the winners of draws."""
+
+    prices: Integers
+    assigned: Indices
+    profit: Integers
+    won: NDArray[np.bool_]
 
 
 class Frozen(Mapping[str, Cell]):

@@ -2,6 +2,7 @@
 
 from capclear.protocol.auction import Round, run_auction
 from capclear.protocol.buyer import Agent, SincereBuyer
+from capclear.protocol.consistency import InconsistentReports, Report, least_values
 from capclear.protocol.demand import constrained_demand, indirect_utility
 from capclear.protocol.matching import maximum_matching
 from capclear.protocol.messages import Award, Demand, ReportDemand, ReportStep, SoldOut, Step
@@ -13,6 +14,8 @@ __all__ = [
     "Agent",
     "Award",
     "Demand",
+    "InconsistentReports",
+    "Report",
     "ReportDemand",
     "ReportStep",
     "Round",
@@ -22,6 +25,7 @@ __all__ = [
     "Step",
     "constrained_demand",
     "indirect_utility",
+    "least_values",
     "maximum_matching",
     "minimal_overdemanded_set",
     "renew_matching",

@@ -44,7 +44,10 @@ def run_auction(
     on_round: Callable[[Round], None] | None = None,
     progress: Progress = silent,
 ) -> Outcome:
-    """Run MAPR message by message. Buyers without an entry in `agents` bid their values sincerely."""
+    """Run MAPR message by message. Buyers without an entry in `agents` bid their values sincerely.
+
+    An agent that contradicts its own earlier answers raises `InconsistentReports`.
+    """
     seed, agents = seed_or_new(seed), agents or {}
     if strangers := sorted(agents.keys() - set(market.buyers)):
         raise InputError(f'There is an agent for "{strangers[0]}", who is not a buyer in the market.')
@@ -52,7 +55,7 @@ def run_auction(
         buyer: agents[buyer] if buyer in agents else SincereBuyer(market.row(at))
         for at, buyer in enumerate(market.buyers)
     }
-    seller = Seller(market, rule=rule, long_steps=long_steps)
+    seller = Seller(market, rule=rule, long_steps=long_steps, trusted=bidders.keys() - agents.keys())
     start, span = sum(seller.prices.values()), _price_span(market) + sum(seller.units_left.values())
     if rule == "paper" and span * len(market.buyers) > SLOW_WORK:
         log.warning(

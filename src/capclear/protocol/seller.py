@@ -1,6 +1,6 @@
 """The seller's side of MAPR (Algorithm 2): a state machine with no I/O that never holds a value."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from types import MappingProxyType
 
 from capclear.model.draw import seed_or_new, winning_positions
@@ -8,6 +8,7 @@ from capclear.model.errors import InputError
 from capclear.model.ids import normal
 from capclear.model.market import Market
 from capclear.model.outcome import Draw, Frozen, Outcome, Rule, rule_named
+from capclear.protocol.consistency import Evidence, InconsistentReports, Report
 from capclear.protocol.demand import Wanted
 from capclear.protocol.messages import Answer, Demand, Question, ReportDemand, ReportStep, SoldOut, Step
 from capclear.protocol.renewing import renew_matching
@@ -20,9 +21,13 @@ class Seller:
 
     To drive it: `receive` an answer to each of `questions` until none is open, then `proceed`; repeat until
     `outcome` is set. It asks only the buyers whose demand could have changed since their last report.
+    It refuses an answer that no values could explain together with that buyer's earlier ones, unless the buyer
+    is `trusted`.
     """
 
-    def __init__(self, market: Market, *, rule: Rule = "standard", long_steps: bool = True) -> None:
+    def __init__(
+        self, market: Market, *, rule: Rule = "standard", long_steps: bool = True, trusted: Container[str] = ()
+    ) -> None:
         self.rule = rule_named(rule)
         self._long_steps = long_steps and rule == "standard"
         self._tick = market.tick
@@ -42,6 +47,8 @@ class Seller:
         self.outcome: Outcome | None = None
         self._steps: dict[str, int] = {}
         self._hint: dict[str, str] = {}
+        self._evidence = {buyer: Evidence() for buyer in market.buyers if buyer not in trusted}
+        self._rounds: dict[str, list[int]] = {buyer: [] for buyer in self._evidence}
         self.questions.update(dict.fromkeys(self.demands, ReportDemand(0, self.prices)))
         self._decide_when_answered()
 
@@ -51,10 +58,19 @@ class Seller:
         if question is None:
             raise InputError(f'Buyer "{buyer}" has no open question.')
         if isinstance(question, ReportStep):
-            self._steps[buyer] = self._checked_step(buyer, answer)
+            ticks = self._checked_step(buyer, answer)
+            if ticks > 1 and buyer in self._evidence:
+                unchanged = {
+                    item: price + (ticks - 1) * (item in question.rising) for item, price in self.prices.items()
+                }
+                self._take_in(buyer, unchanged, self.demands[buyer])
+            self._steps[buyer] = ticks
             del self.questions[buyer]
         else:
-            self.demands[buyer] = self._checked_demand(buyer, answer)
+            wanted = self._checked_demand(buyer, answer)
+            if buyer in self._evidence:
+                self._take_in(buyer, self.prices, wanted)
+            self.demands[buyer] = wanted
             del self.questions[buyer]
             self._turn_away(buyer)
         self._decide_when_answered()
@@ -74,6 +90,23 @@ class Seller:
         else:
             self._draw(move, seed)
         self._decide_when_answered()
+
+    def least_values(self, buyer: str) -> dict[str, int]:
+        """Return the least values, in ticks, that explain the answers of a buyer who is not `trusted`."""
+        return self._evidence[buyer].least_values()
+
+    def _take_in(self, buyer: str, prices: Mapping[str, int], wanted: Wanted) -> None:
+        rounds = self._rounds[buyer]
+        try:
+            self._evidence[buyer].add(Report(prices, wanted, self.rationed.get(buyer, frozenset())))
+        except InconsistentReports as conflict:
+            earlier = " and ".join(dict.fromkeys(f"round {rounds[at]}" for at in conflict.positions[:-1]))
+            raise InconsistentReports(
+                f'Buyer "{buyer}", round {self.round}: this answer contradicts what was said in {earlier}. '
+                "No one set of values would give all of those answers.",
+                conflict.positions,
+            ) from None
+        rounds.append(self.round)
 
     def _checked_step(self, buyer: str, answer: Answer | None) -> int:
         if not isinstance(answer, Step) or not isinstance(answer.ticks, int) or answer.ticks < 1:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Set
 
 from capclear.model.draw import tie_key
 from capclear.protocol.demand import Demands, Units
-from capclear.protocol.matching import Seating
+from capclear.protocol.matching import Graph, Seating
 
 
 def settle(
@@ -17,15 +17,23 @@ def settle(
 ) -> dict[str, str]:
     """Return buyer -> item for a demand situation with no over-demanded set."""
     item_keys = {item: tie_key(seed, "item", item) for item in units}
-    options = {
-        buyer: sorted(filter(None, wanted - free if None in wanted else wanted), key=item_keys.__getitem__)
-        for buyer, wanted in demands.items()
-    }
-    turns = sorted(filter(options.get, options), key=lambda buyer: (priority[buyer], tie_key(seed, "buyer", buyer)))
-    seating = Seating(options, units)
+    options = settling_options(demands, free)
+    turns = sorted(options, key=lambda buyer: (priority[buyer], tie_key(seed, "buyer", buyer)))
+    ranked = {buyer: sorted(options[buyer], key=item_keys.__getitem__) for buyer in turns}
+    return settle_in_order(ranked, {buyer for buyer in turns if None in demands[buyer]}, units, above_floor)
 
+
+def settling_options(demands: Demands, free: Set[str]) -> dict[str, list[str]]:
+    """Return the items that each buyer may be given, if any. Nobody who is content with nothing gets a free one."""
+    options = {buyer: wanted - free if None in wanted else wanted for buyer, wanted in demands.items()}
+    return {buyer: sorted(filter(None, items)) for buyer, items in options.items() if any(items)}
+
+
+def settle_in_order(turns: Graph, content: Set[str], units: Units, above_floor: Set[str]) -> dict[str, str]:
+    """Settle buyers in the order of `turns`, which also ranks their options. Those in `content` need no item."""
+    seating = Seating(turns, units)
     blocked: set[str] = set()
-    for buyer in sorted(turns, key=lambda buyer: None in demands[buyer]):
+    for buyer in sorted(turns, key=content.__contains__):
         seating.augment(buyer, blocked)
     served = [buyer for buyer in turns if buyer in seating.item_of]
 
