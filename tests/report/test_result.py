@@ -11,7 +11,8 @@ import pytest
 from capclear import Item, Market, clear, read_market
 from capclear.report.figures import draw_odds, first_choices
 from capclear.report.recipe import first_pick
-from capclear.report.result import LEADING_ROWS, Proof, result_page
+from capclear.report.result import Proof, result_page
+from capclear.report.tables import LEADING_ROWS
 from tests.markets import PAPER, random_market
 from tests.report.pages import MARKETS, ODD_IDS, Page, contest, reported
 

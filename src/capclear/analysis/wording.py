@@ -1,6 +1,7 @@
 """The analyses' figures and verdicts as text, for the terminal and for pages alike."""
 
 from collections.abc import Mapping
+from decimal import Decimal
 from fractions import Fraction
 
 from capclear.analysis.manipulation import FRESH_RUNS, Manipulation
@@ -50,14 +51,21 @@ def odds_method(odds: Odds) -> str:
     return f"{lead} {runs}; ranges are 95% confidence intervals."
 
 
-def lies(found: Manipulation) -> str:
-    """Say where a strategy differs from the truth."""
+def changed_items(found: Manipulation) -> list[str]:
+    """Return the items for which a strategy differs from the truth."""
+    return [item for item in {**found.values, **found.strategy} if found.values.get(item) != found.strategy.get(item)]
+
+
+def lies(found: Manipulation, most: int | None = None) -> str:
+    """Say where a strategy differs from the truth: everywhere, or in the first `most` places."""
 
     def said(values: Mapping[str, Amount], item: str) -> str:
-        return f"{values[item]:,}" if item in values else "no value"
+        return f"{Decimal(values[item]):,f}" if item in values else "no value"
 
-    changed = [i for i in {**found.values, **found.strategy} if found.values.get(i) != found.strategy.get(i)]
-    told = (f"{said(found.strategy, item)} for {item} (truly {said(found.values, item)})" for item in changed)
+    changed = changed_items(found)
+    told = [f"{said(found.strategy, item)} for {item} (truly {said(found.values, item)})" for item in changed[:most]]
+    if len(told) < len(changed):
+        told.append(f"and {counted(len(changed) - len(told), 'more change')}")
     return "; ".join(told) or "the truth"
 
 

@@ -1,6 +1,7 @@
-"""Parts that any page's charts can share: rows, legends, axes and a bar chart of counts."""
+"""Parts that any page's charts can share: rows, legends, axes and bars."""
 
 from collections.abc import Mapping, Sequence
+from decimal import Decimal
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
@@ -8,7 +9,9 @@ from matplotlib.axis import Axis, YAxis
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from capclear.model.money import Tick
-from capclear.report.svg import BLUE, Chart, Layout, chart
+from capclear.report.svg import BLUE, MUTED, Chart, Layout, chart
+
+_SIZES = ((10**12, "tn"), (10**9, "bn"), (10**6, "M"), (10**3, "k"))
 
 
 def name_rows(axes: Axes, labels: Sequence[str]) -> None:
@@ -36,6 +39,25 @@ def whole_axis(axis: Axis, ticks: int, unit: Tick | None = None) -> None:
     room = ticks if isinstance(axis, YAxis) else max(1, ticks * 6 // max(6, letters))
     axis.set_major_locator(MaxNLocator(room, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
     axis.set_major_formatter(FuncFormatter(lambda value, _: text(round(value)) if value >= 0 else ""))
+
+
+def compact(figure: float, digits: int = 12) -> str:
+    """Return a figure in few letters, such as 250k or 10.4M, to at most so many significant digits."""
+    size, suffix = next(((size, suffix) for size, suffix in _SIZES if abs(figure) >= max(size, 10_000)), (1, ""))
+    return f"{Decimal(f'{figure / size + 0.0:.{digits}g}'):,f}{suffix}"
+
+
+def draw_bars(axes: Axes, figures: Sequence[float], texts: Sequence[str], colours: Sequence[str], room: float) -> None:
+    """Draw a bar from zero in each row. Its text is on the right, in a margin `room` times as wide as the bars."""
+    axes.barh(range(len(figures)), figures, 0.65, color=colours)
+    for row, (figure, text) in enumerate(zip(figures, texts, strict=True)):
+        axes.annotate(text, (max(0, figure), row), (4, 0), textcoords="offset points", va="center")
+    low, high = min(0, *figures), max(0, *figures)
+    span = high - low or 1
+    axes.set_xlim(low - 0.01 * span, high + room * span)
+    axes.axvline(0, color=MUTED, linewidth=0.8)
+    axes.xaxis.set_visible(False)
+    axes.spines["bottom"].set_visible(False)
 
 
 def count_chart(name: str, title: str, counts: Mapping[str, int]) -> Chart:

@@ -1,9 +1,7 @@
 """The page of one run, for an officer to hand to a board. It names no buyer and shows nobody's value."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TypeVar
 
 from capclear.analysis.price_path import PricePath, price_path
 from capclear.model.market import Market
@@ -14,13 +12,7 @@ from capclear.report import result_charts
 from capclear.report.figures import draw_odds, first_choices
 from capclear.report.page import render
 from capclear.report.recipe import first_pick, verify_command
-
-# A table is whole up to MOST_ROWS rows. A longer one shows its LEADING_ROWS.
-MOST_ROWS, LEADING_ROWS = 60, 15
-# A sum of fewer buyers' values would say too much about each.
-FEWEST_IN_SUM = 10
-
-Row = TypeVar("Row")
+from capclear.report.tables import FEWEST_IN_SUM, leading
 
 
 @dataclass(frozen=True)
@@ -35,6 +27,7 @@ class Proof:
     seed_source: str | None = None
     record: str | None = None
     public_record: str | None = None
+    seed_for_each_draw: bool = False
 
 
 def result_page(
@@ -43,11 +36,13 @@ def result_page(
     proof: Proof | None = None,
     *,
     path: PricePath | None = None,
+    inferred: bool = False,
     progress: Progress = silent,
 ) -> str:
     """Return an outcome as one self-contained, printable HTML page.
 
-    If some price rose and no `path` is given, the auction is run again to find out how.
+    If some price rose and no `path` is given, the auction is run again to find out how. Values that were
+    only `inferred`, from a live auction's answers, are not totalled.
     """
     progress("Writing the report", 0, None)
     lines = [line for line in item_results(market, outcome) if line.units]
@@ -65,29 +60,27 @@ def result_page(
         rule=outcome.rule,
         seed=outcome.seed,
         total=total,
-        show_surplus=total.served >= FEWEST_IN_SUM,
+        show_surplus=total.served >= FEWEST_IN_SUM and not inferred,
         offered=len(lines),
         not_offered=len(market.items) - len(lines),
         summarised=len(lines) > result_charts.MOST_ROWS,
         standings=Counter(line.standing for line in lines),
-        price_rows=_leading(lines, lambda line: line.price * line.sold),
+        price_rows=leading(lines, lambda line: line.price * line.sold),
         price_chart=result_charts.price_chart(lines, market.tick) if lines else None,
         keen=round(sum(wanted)),
         crowded=sum(count > line.units for line, count in demand),
-        demand_rows=_leading(demand, lambda row: row[1] / row[0].units),
+        demand_rows=leading(demand, lambda row: row[1] / row[0].units),
         demand_chart=result_charts.demand_chart(demand) if any(wanted) else None,
         draws=len(draws),
         uneven=sum(draw.uneven for draw in draws),
-        draw_rows=_leading(draws, lambda draw: draw.entrants / draw.units),
+        draw_rows=leading(draws, lambda draw: draw.entrants / draw.units),
         odds_chart=result_charts.odds_chart(draws) if len(draws) > result_charts.MOST_ROWS else None,
         rises=rises,
         path=path,
         path_chart=result_charts.path_chart(market, path) if rises and path else None,
         proof=proof or Proof(),
         verify_command=verify_command,
-        recipe=first_pick(outcome.seed, draws[0].first_class) if draws else None,
+        recipe=first_pick(outcome.seed, draws[0].first_class)
+        if draws and not (proof and proof.seed_for_each_draw)
+        else None,
     )
-
-
-def _leading(rows: Sequence[Row], weight: Callable[[Row], float]) -> Sequence[Row]:
-    return rows if len(rows) <= MOST_ROWS else sorted(rows, key=weight, reverse=True)[:LEADING_ROWS]

@@ -5,7 +5,7 @@ import re
 import threading
 import unicodedata
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 from xml.etree import ElementTree
@@ -52,6 +52,7 @@ class Layout:
     letters: int
     ticks: int
     legend_columns: int
+    panel_columns: int
 
     def label(self, text: str) -> str:
         """Return a user's text fit for a chart: printable, and shortened in the middle if it is long."""
@@ -64,7 +65,7 @@ class Layout:
         return short
 
 
-WIDE, NARROW = Layout("wide", 7.8, 30, 6, 3), Layout("narrow", 3.8, 17, 4, 2)
+WIDE, NARROW = Layout("wide", 7.8, 30, 6, 3, 3), Layout("narrow", 3.8, 17, 4, 2, 2)
 Drawing = Callable[[Axes, Layout], None]
 
 
@@ -81,8 +82,14 @@ def chart(name: str, alternative: str, height: float, draw: Drawing) -> Chart:
 
     `alternative` says in words what the chart shows, for those who cannot see it.
     """
+    return panels(name, alternative, height, [draw])
+
+
+def panels(name: str, alternative: str, height: float, drawings: Sequence[Drawing]) -> Chart:
+    """Draw one chart of several panels, in as many rows as a layout needs, each `height` inches tall."""
     wide, narrow = (
-        _inline(_drawn(draw, layout, height), f"{name}-{layout.name}", layout, alternative) for layout in (WIDE, NARROW)
+        _inline(_drawn(drawings, layout, height), f"{name}-{layout.name}", layout, alternative)
+        for layout in (WIDE, NARROW)
     )
     return Chart(wide, narrow)
 
@@ -94,12 +101,15 @@ def _width(text: str) -> float:
     )
 
 
-def _drawn(draw: Drawing, layout: Layout, height: float) -> str:
+def _drawn(drawings: Sequence[Drawing], layout: Layout, height: float) -> str:
+    columns = min(len(drawings), layout.panel_columns)
+    rows = -(-len(drawings) // columns)
     with _DRAWING, style.context(["default", _STYLE]), warnings.catch_warnings():
         # The browser sets the text, in fonts that cover more scripts than Matplotlib's.
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")
-        figure = Figure(figsize=(layout.width, height), layout="constrained")
-        draw(figure.add_subplot(), layout)
+        figure = Figure(figsize=(layout.width, rows * height), layout="constrained")
+        for place, draw in enumerate(drawings, 1):
+            draw(figure.add_subplot(rows, columns, place), layout)
         text = io.StringIO()
         figure.savefig(text, format="svg", transparent=True)
     return text.getvalue()
