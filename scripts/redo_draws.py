@@ -37,28 +37,42 @@ def require(holds: bool, what: str) -> None:
         sys.exit(f"MISMATCH: {what}")
 
 
-def seed_of(record: dict) -> str:
-    source, randomness = record["commitment"]["seed_from"], record["randomness"]
+def seed_of(record: dict, number: int) -> str:
+    """Return the seed of a draw. The number after the last draw's stands for settling."""
+    source, randomness, context = (
+        record["commitment"]["seed_from"],
+        record["randomness"],
+        record["commitment"]["fingerprint"],
+    )
     if source["source"] == "given":
         return source["seed"]
-    if source["source"] == "drand":
-        require(randomness["round"] == source["round"], "the beacon's round")
+    if source["source"] == "held":
+        require(hashed("capclear-held-1", randomness) == source["seed_hash"], "the held seed")
+        return randomness
+    if source["source"] == "fresh":
+        draw, randomness = [*record["draws"], {"item": "", "entrants": []}][number - 1], randomness[number - 1]
+        beacon_round = randomness["round"] if source["description"] is None else None
+        context = hashed(
+            "capclear-entrants-1", context, number, nfc(draw["item"]), " ".join(draw["entrants"]), beacon_round
+        )
+    if isinstance(randomness, dict):
+        require(randomness["round"] == source.get("round", randomness["round"]), "the beacon's round")
         result = sha256(bytes.fromhex(randomness["signature"])).hexdigest()
     else:
         kept = (c for c in nfc(randomness) if not c.isascii() or c in string.ascii_letters + string.digits)
         result = "".join(c.lower() if c.isascii() else c for c in kept)
-    return hashed("capclear-seed-1", record["commitment"]["fingerprint"], result)
+    return hashed("capclear-seed-1", context, result)
 
 
 def check_commitment(record: dict) -> None:
     made, source = record["commitment"], record["commitment"]["seed_from"]
     items = [f for i in made["items"] for f in (nfc(i["item"]), i["floor"], i["cap"], i["quantity"])]
-    keys = {"drand": ["chain", "round", "rehearsal"], "event": ["description"], "given": ["seed"]}[source["source"]]
+    keys = [key for key in ("chain", "round", "rehearsal", "description", "seed", "seed_hash") if key in source]
     fields = [made["rule"], made["tick"], len(made["items"]), *items, made["buyers"], made["bids"], source["source"]]
     require(hashed("capclear-commitment-1", *fields, *map(source.get, keys)) == made["fingerprint"], "the fingerprint")
     tickets = [f for t in record["tickets"] for f in (t["ticket"], t["priority"], t["bid"])]
     require(hashed("capclear-bids-1", *tickets) == made["bids"], "the tickets")
-    require(seed_of(record) == record["seed"], "the seed")
+    require(seed_of(record, len(record["draws"]) + 1) == record["seed"], "the seed")
 
 
 def redo(record: dict) -> None:
@@ -68,7 +82,7 @@ def redo(record: dict) -> None:
         queue = sorted(set(draw["entrants"]), key=place.__getitem__)
         classes = [ticket[entrant]["priority"] for entrant in queue]
         for j in range(len(draw["winners"])):
-            h = int(sha256(f"capclear-draw-1\n{record['seed']}\n{number}\n{j}".encode()).hexdigest(), 16)
+            h = int(sha256(f"capclear-draw-1\n{seed_of(record, number)}\n{number}\n{j}".encode()).hexdigest(), 16)
             k = j + h % classes[j:].count(classes[j])
             queue[j], queue[k] = queue[k], queue[j]
         require(queue[: len(draw["winners"])] == draw["winners"], f"the winners of draw {number}")
@@ -80,6 +94,8 @@ def check_result(record: dict) -> None:
     items = [nfc(t["item"]) for t in record["tickets"]]
     draws = [f for d in record["draws"] for f in (nfc(d["item"]), " ".join(d["entrants"]), " ".join(d["winners"]))]
     fields = [record["commitment"]["fingerprint"], record["seed"], *prices, *items, *draws]
+    if isinstance(record["randomness"], list):
+        fields += [fresh if isinstance(fresh, str) else fresh["signature"] for fresh in record["randomness"]]
     require(hashed("capclear-result-1", *fields) == record["result"], "the result hash")
 
 

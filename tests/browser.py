@@ -1,4 +1,4 @@
-"""A real browser for tests. Import `browser` into just one conftest.py, as Playwright starts only once a thread."""
+"""A real browser for tests. It closes with each module, as its event loop keeps any other from running."""
 
 import os
 import shutil
@@ -14,7 +14,7 @@ QUIET = [
 ]
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def browser():
     """The Chromium named by $CHROMIUM or found on PATH. It is optional, except where REQUIRE_ALL is set."""
     names = [os.environ["CHROMIUM"]] if os.environ.get("CHROMIUM") else ["chromium", "chromium-browser"]

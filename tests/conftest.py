@@ -6,6 +6,10 @@ from hypothesis import HealthCheck, settings
 from typer.testing import CliRunner
 
 from capclear.cli import app
+from tests.browser import browser
+from tests.relay import relay
+
+__all__ = ["browser", "relay"]
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)

@@ -2,9 +2,7 @@ import csv
 import json
 import shutil
 import socket
-import threading
 from datetime import UTC, datetime
-from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
 
 import openpyxl
@@ -33,28 +31,6 @@ def edit(name, old, new):
 
 def rows(name):
     return list(csv.reader(Path(name).read_text("utf-8-sig").splitlines()))
-
-
-@pytest.fixture
-def relay():
-    """A mock drand relay on loopback."""
-    asked = []
-
-    class Handler(BaseHTTPRequestHandler):
-        def do_GET(self):
-            asked.append(self.path)
-            self.send_response({"/1000": 200, "/moved": 302}.get(self.path, 425))
-            self.send_header("Location", "/1000")
-            self.end_headers()
-            self.wfile.write((SAMPLES / "market" / "beacon.json").read_bytes())
-
-        def log_message(self, *_):
-            pass
-
-    with HTTPServer(("127.0.0.1", 0), Handler) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        yield f"http://127.0.0.1:{server.server_port}", asked
-        server.shutdown()
 
 
 def test_round_1000_gives_its_published_randomness():

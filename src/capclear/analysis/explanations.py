@@ -38,6 +38,11 @@ class Explanation:
     def __str__(self) -> str:
         return "\n".join([self.headline, *(f"{reason.item}: {reason.text}" for reason in self.reasons)])
 
+    @property
+    def row(self) -> tuple[str, str | None, Amount | None, str]:
+        """The cells under `Explainer.HEADER`."""
+        return self.buyer, self.item, self.price, str(self)
+
     def to_dict(self) -> dict[str, Any]:
         """Return what `capclear explain --json` prints."""
         return {
@@ -58,9 +63,15 @@ def explain(market: Market, outcome: Outcome, buyer: str) -> Explanation:
 
 
 class Explainer:
-    """Explains any number of buyers after one pass over the draws."""
+    """Explains any number of buyers after one pass over the draws.
 
-    def __init__(self, market: Market, outcome: Outcome) -> None:
+    Values that were only `inferred`, from a live auction's answers, are never quoted as the buyer's own.
+    """
+
+    HEADER = ("buyer", "item", "price", "explanation")
+
+    def __init__(self, market: Market, outcome: Outcome, *, inferred: bool = False) -> None:
+        self.inferred = inferred
         self.market, self.draws, self.text = market, outcome.draws, market.tick.text
         self.prices: dict[str, int] = dict(zip(market.items, price_ticks(market, outcome).tolist(), strict=True))
         self.units: dict[str, int] = dict(zip(market.items, market.quantity.tolist(), strict=True))
@@ -101,10 +112,12 @@ class Explainer:
 
     def _headline(self, buyer: str, got: str | None, values: dict[str, int]) -> str:
         if got is None:
-            return "You get nothing and pay nothing." + ("" if values else " You gave no value for any item.")
+            silent = " You never asked for an item." if self.inferred else " You gave no value for any item."
+            return "You get nothing and pay nothing." + ("" if values else silent)
         price = self.prices[got]
-        words = f"You get {got} and pay {self.text(price)}. You valued it at {self.text(values[got])}"
-        words += f", so you gain {self.text(values[got] - price)}."
+        words = f"You get {got} and pay {self.text(price)}."
+        if not self.inferred:
+            words += f" You valued it at {self.text(values[got])}, so you gain {self.text(values[got] - price)}."
         return f"{words} You won it in {self._draw(self.won[buyer])}." if buyer in self.won else words
 
     def _draw(self, number: int) -> str:
@@ -136,6 +149,10 @@ class Explainer:
         gain, price, own = gains[item], self.text(self.prices[item]), 0 if got is None else gains[got]
         if not self.units[item]:
             return "no_units", "No unit was on offer."
+        if self.inferred:
+            cause: Cause = "tie" if gain == own else "too_dear" if gain < 0 else "less_gain"
+            liking = "is as good for you as" if gain == own else "suits you less than"
+            return cause, f"It ended at {price}. By your answers, at that price it {liking} {got or 'having nothing'}."
         if gain < 0:
             return "too_dear", f"It costs {price}, more than your value of {self.text(gain + self.prices[item])}."
         if gain < own:

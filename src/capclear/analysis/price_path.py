@@ -1,5 +1,6 @@
 """How prices rose from the floors to the result, in a bounded number of steps."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
@@ -48,10 +49,9 @@ def clear_with_path(
     seed = seed_or_new(seed)
     sample = _Sample(max(4, min(MOST_STEPS, MOST_PRICES // max(1, len(market.items)))))
     if rule_named(rule) == "paper" or is_small(market):
-        floors = dict(zip(market.items, market.floor.tolist(), strict=True))
 
         def note(state: Round) -> None:
-            sample.add(np.array([state.prices.get(item, floor) for item, floor in floors.items()], np.int64))
+            sample.add(_in_listed_order(market, state.prices))
 
         outcome = run_auction(market, seed=seed, rule=rule, on_round=note, progress=progress)
         return outcome, PricePath("rounds", *sample.taken())
@@ -61,6 +61,18 @@ def clear_with_path(
     outcome = solve(market, seed, progress, on_draw=sample.add)
     sample.add(price_ticks(market, outcome))
     return outcome, PricePath("draws", *sample.taken())
+
+
+def path_of_rounds(market: Market, rounds: Iterable[Mapping[str, int]]) -> PricePath:
+    """Return the path of an auction whose prices in each round are known."""
+    sample = _Sample(MOST_STEPS)
+    for prices in rounds:
+        sample.add(_in_listed_order(market, prices))
+    return PricePath("rounds", *sample.taken())
+
+
+def _in_listed_order(market: Market, prices: Mapping[str, int]) -> Integers:
+    return np.array(list(map(prices.get, market.items, market.floor.tolist())), np.int64)
 
 
 class _Sample:

@@ -1,22 +1,17 @@
 """Fix the rule, the items, the bids and the source of the seed before anyone can know the seed."""
 
-import re
 from collections.abc import Sequence
 
 from msgspec.structs import astuple, replace
 
-from capclear.audit.beacon import randomness_of, time_of
-from capclear.audit.formats import Beacon, Commitment, Drand, Event, Given, ItemTerms, SeedSource, Ticket
+from capclear.audit.beacon import time_of
+from capclear.audit.formats import Commitment, Drand, Event, Fresh, Given, Held, ItemTerms, SeedSource, Ticket
 from capclear.audit.hashing import digest, plain
 from capclear.audit.tickets import bids_hash
-from capclear.model.draw import seed_or_new
 from capclear.model.errors import Discrepancy, InputError
 from capclear.model.ids import is_unicode, normal
 from capclear.model.market import NO_CAP, Item, Market
 from capclear.model.outcome import Rule
-
-# Spaces and ASCII punctuation. They are dropped, or each way to write the dice would be another try at the draw.
-_SPELLING = re.compile(r"[\x00-\x2f\x3a-\x40\x5b-\x60\x7b-\x7f]")
 
 
 def event(description: str) -> Event:
@@ -69,6 +64,10 @@ def source_lines(source: SeedSource) -> list[str]:
     """Return a source of the seed as it is hashed."""
     if isinstance(source, Drand):
         return ["drand", source.chain, str(source.round), "true" if source.rehearsal else "false"]
+    if isinstance(source, Held):
+        return ["held", source.seed_hash]
+    if isinstance(source, Fresh):
+        return ["fresh", source.description or ""]
     return ["event", source.description] if isinstance(source, Event) else ["given", source.seed]
 
 
@@ -106,26 +105,6 @@ def check_bids(commitment: Commitment, tickets: Sequence[Ticket]) -> None:
         raise Discrepancy("The bids differ from those committed: an id, a value, a priority or the secret has changed.")
 
 
-def seed_of(commitment: Commitment, randomness: Beacon | str | None) -> str:
-    """Return the seed that a commitment and its public randomness leave no choice about."""
-    source = commitment.seed_from
-    if isinstance(source, Given) and randomness is None:
-        return source.seed
-    if isinstance(source, Drand) and isinstance(randomness, Beacon):
-        return digest(["capclear-seed-1", commitment.fingerprint, randomness_of(randomness, source)])
-    if isinstance(source, Event) and isinstance(randomness, str):
-        return event_seed(commitment.fingerprint, randomness)
-    raise Discrepancy("The randomness is not of the kind that the commitment names.")
-
-
-def event_seed(context: str, result: str) -> str:
-    """Return the seed that a public event's result gives under a fingerprint."""
-    bare = _SPELLING.sub("", normal(seed_or_new(result))).encode().lower().decode()
-    if not bare:
-        raise InputError("The event's result must hold a letter or a digit.")
-    return digest(["capclear-seed-1", context, bare])
-
-
 def as_cleared(market: Market, commitment: Commitment) -> Market:
     """Return the market to clear. A commitment fixes no row order, so the `paper` rule is given id order."""
     reorder = commitment.rule == "paper" and not isinstance(commitment.seed_from, Given)
@@ -137,4 +116,9 @@ def source_in_words(source: SeedSource) -> str:
     if isinstance(source, Drand):
         words = f"drand quicknet round {source.round} ({time_of(source.round):%Y-%m-%d %H:%M:%S} UTC)"
         return f"{words}, as a rehearsal" if source.rehearsal else words
+    if isinstance(source, Held):
+        return "a seed that the server chose, and published the hash of, before the first round"
+    if isinstance(source, Fresh):
+        origin = "drand quicknet" if source.description is None else f'the public event "{source.description}"'
+        return f"{origin}, afresh for each draw once its entrants are fixed"
     return f'the public event "{source.description}"' if isinstance(source, Event) else "the operator"

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from capclear.audit.commitment import check_fingerprint, seed_of, source_in_words
-from capclear.audit.formats import Drand, Event, PublicRecord, Record
+from capclear.audit.commitment import source_in_words
+from capclear.audit.formats import Drand, Event, Fresh, Held, PublicRecord, Record
 from capclear.model.errors import Discrepancy
 
 
@@ -23,11 +23,10 @@ class Findings:
         return {"format": 1, "verified": True, **vars(self)}
 
 
-def check_seed(record: Record | PublicRecord) -> Findings:
-    """Check a record's commitment, and that its seed follows from that."""
+def check_seed(record: Record | PublicRecord, seed: str) -> Findings:
+    """Check that a record states the seed that follows from its commitment, and say what that shows."""
     commitment, source = record.commitment, record.commitment.seed_from
-    check_fingerprint(commitment)
-    if seed_of(commitment, record.randomness) != record.seed:
+    if seed != record.seed:
         raise Discrepancy("The seed does not follow from the commitment and its randomness.")
     found = Findings(commitment.fingerprint, record.result)
     if isinstance(source, Drand):
@@ -41,6 +40,13 @@ def check_seed(record: Record | PublicRecord) -> Findings:
         found.proved.append(f'The seed follows from the commitment and the event\'s result, "{record.randomness}".')
         found.not_proved.append(f"That this was the true and unforeseeable result of {source_in_words(source)}.")
         found.not_proved.append("That this commitment, and no other, was published before it. Compare the fingerprint.")
+    elif isinstance(source, Held):
+        found.proved.append("The seed is the one whose hash was committed.")
+        found.not_proved.append("That the hash was published before the first round. Compare the fingerprint.")
+        found.not_proved.append("That the operator, who could read the seed, neither chose it nor told a bidder.")
+    elif isinstance(source, Fresh):
+        found.proved.append(f"The seeds follow from the entrants and from {source_in_words(source)}.")
+        found.not_proved.append("That each draw's fingerprint was published before its randomness was known.")
     else:
         found.not_proved.append(
             "That the draw was fair. Nothing was committed first, so the operator could have tried many seeds."

@@ -49,12 +49,37 @@ class Given(Strict, frozen=True, tag_field="source", tag="given"):
     seed: str
 
 
-SeedSource = Drand | Event | Given
+class Held(Strict, frozen=True, tag_field="source", tag="held"):
+    """A live auction's seed, which the server keeps until the end."""
+
+    seed_hash: Hash
+
+
+class Fresh(Strict, frozen=True, tag_field="source", tag="fresh"):
+    """A new seed for each draw of a live auction: from the event described, or from drand if there is none."""
+
+    description: str | None
+
+
+SeedSource = Drand | Event | Given | Held | Fresh
 
 
 class Beacon(Strict, frozen=True):
     round: int
     signature: str
+
+
+Randomness = Beacon | str | list[Beacon | str] | None
+
+
+class Said(Strict, frozen=True):
+    """A live answer: a demand, or a step in ticks. `timed_out` marks one that was given for an absent buyer."""
+
+    round: int
+    buyer: str
+    demand: list[str | None] | None
+    step: int | None
+    timed_out: bool
 
 
 class DrawEntry(Strict, frozen=True):
@@ -97,7 +122,7 @@ class Receipt(Strict, frozen=True, tag_field="kind", tag="capclear-receipt"):
 class Record(Strict, frozen=True, tag_field="kind", tag="capclear-record"):
     format: Version
     commitment: Commitment
-    randomness: Beacon | str | None
+    randomness: Randomness
     seed: str
     result: Hash
     secret: Hash
@@ -107,10 +132,18 @@ class Record(Strict, frozen=True, tag_field="kind", tag="capclear-record"):
     draws: list[DrawEntry]
 
 
+class Transcript(Record, frozen=True, tag="capclear-transcript"):
+    """A live auction's full record. Its bids hold no values."""
+
+    long_steps: bool
+    answers: list[Said]
+    answers_hash: Hash
+
+
 class PublicRecord(Strict, frozen=True, tag_field="kind", tag="capclear-public-record"):
     format: Version
     commitment: Commitment
-    randomness: Beacon | str | None
+    randomness: Randomness
     seed: str
     result: Hash
     prices: dict[str, Number]

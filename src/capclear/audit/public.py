@@ -4,10 +4,11 @@ from collections import Counter
 from collections.abc import Mapping
 from itertools import pairwise
 
-from capclear.audit.commitment import check_bids, items_of
+from capclear.audit.commitment import check_bids, check_fingerprint, items_of
 from capclear.audit.findings import Findings, check_seed
 from capclear.audit.formats import DrawEntry, PublicRecord
 from capclear.audit.records import result_hash
+from capclear.audit.seeds import seeds_of
 from capclear.model.draw import seed_or_new, winning_positions
 from capclear.model.errors import Discrepancy
 from capclear.model.market import Market
@@ -17,10 +18,12 @@ from capclear.model.summary import counted
 
 def verify_public(record: PublicRecord, progress: Progress = silent) -> Findings:
     """Check a public record's commitment and seed, redo its draws, and check its prices against their limits."""
-    found = check_seed(record)
+    check_fingerprint(record.commitment)
+    seeds = seeds_of(record)
+    found = check_seed(record, seeds[-1])
     check_bids(record.commitment, record.tickets)
     _check_prices(record)
-    _redo_draws(record, progress)
+    _redo_draws(record, seeds, progress)
     _check_sales(record)
     if result_hash(record) != record.result:
         raise Discrepancy("The prices, items or entrants do not give the record's result hash.")
@@ -45,7 +48,7 @@ def _check_prices(record: PublicRecord) -> None:
             raise Discrepancy(f'The price of "{item}" is not a whole number of ticks between its floor and its cap.')
 
 
-def _redo_draws(record: PublicRecord, progress: Progress) -> None:
+def _redo_draws(record: PublicRecord, seeds: list[str], progress: Progress) -> None:
     waiting = {ticket.ticket: at for at, ticket in enumerate(record.tickets)}
     classes = [float("inf") if ticket.priority is None else ticket.priority for ticket in record.tickets]
     if len(waiting) < len(classes) or any(first > second for first, second in pairwise(classes)):
@@ -62,7 +65,7 @@ def _redo_draws(record: PublicRecord, progress: Progress) -> None:
         if len(draw.winners) not in allowed or not 0 < len(draw.winners) <= left[draw.item] < len(draw.entrants):
             raise Discrepancy(f"Draw {number}: its numbers of entrants and winners do not fit the units left.")
         priorities = [classes[at] for at in _places(draw, waiting)]
-        picks = winning_positions(seed_or_new(record.seed), number, priorities, len(draw.winners))
+        picks = winning_positions(seed_or_new(seeds[number - 1]), number, priorities, len(draw.winners))
         if draw.winners != [draw.entrants[at] for at in picks]:
             raise Discrepancy(f"Draw {number}: the seed picks other winners than those recorded.")
         left[draw.item] -= len(picks)

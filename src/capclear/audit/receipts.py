@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 
 from capclear.audit.findings import Findings
-from capclear.audit.formats import PublicRecord, Receipt, Ticket
+from capclear.audit.formats import Fresh, Held, PublicRecord, Receipt, Ticket
 from capclear.audit.hashing import plain
 from capclear.audit.tickets import bid_hash
 from capclear.model.errors import Discrepancy
@@ -26,7 +26,9 @@ def check_receipt(receipt: Receipt, record: PublicRecord, found: Findings) -> No
         for item in record.commitment.items
         if item.quantity and normal(item.item) in given
     }
-    _check_treatment(ticket, values, record)
+    sealed = not isinstance(record.commitment.seed_from, Held | Fresh)
+    if sealed:
+        _check_treatment(ticket, values, record)
 
     listed = ", ".join(f"{item} = {plain(value)}" for item, value in receipt.bid.values.items()) or "no values"
     rank = "no priority" if ticket.priority is None else f"priority {ticket.priority}"
@@ -39,7 +41,9 @@ def check_receipt(receipt: Receipt, record: PublicRecord, found: Findings) -> No
     ] or ["It was in no draw."]
     price = None if ticket.item is None else plain(record.prices[ticket.item])
     result = "nothing" if ticket.item is None else f'"{ticket.item}" at {price}'
-    found.proved.append(f"It gets {result}. At these prices, only an item that sold out by lot could suit it better.")
+    found.proved.append(f"It gets {result}.")
+    if sealed:
+        found.proved.append("At these prices, only an item that sold out by lot could suit it better.")
     found.receipt = {
         "ticket": ticket.ticket,
         "item": ticket.item,

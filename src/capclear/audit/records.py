@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from msgspec.structs import replace
 
 from capclear.audit.commitment import commit
-from capclear.audit.formats import Beacon, Commitment, DrawEntry, Given, Number, PublicRecord, Record, Ticket
+from capclear.audit.formats import Commitment, DrawEntry, Given, Number, PublicRecord, Randomness, Record, Ticket
 from capclear.audit.hashing import digest, plain
 from capclear.audit.tickets import bids_of, issue_tickets, new_secret
 from capclear.model.ids import normal
@@ -22,7 +22,7 @@ class Sealed:
     commitment: Commitment
     secret: str
     tickets: Sequence[Ticket]
-    randomness: Beacon | str | None
+    randomness: Randomness
 
 
 def seal_afterwards(market: Market, rule: Rule, seed: str, progress: Progress) -> Sealed:
@@ -75,6 +75,8 @@ def result_hash(record: PublicRecord) -> str:
     lines += (normal(ticket.item or "") for ticket in record.tickets)
     for draw in record.draws:
         lines += normal(draw.item), " ".join(draw.entrants), " ".join(draw.winners)
+    if isinstance(record.randomness, list):
+        lines += (fresh if isinstance(fresh, str) else fresh.signature for fresh in record.randomness)
     return digest(lines)
 
 

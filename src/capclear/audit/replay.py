@@ -3,11 +3,13 @@
 from collections.abc import Mapping, Sequence
 from itertools import zip_longest
 
-from capclear.audit.commitment import as_cleared, check_bids, items_of
+from capclear.audit.commitment import as_cleared, check_bids, check_fingerprint, items_of
 from capclear.audit.findings import Findings, check_seed
-from capclear.audit.formats import DrawEntry, Number, Record
+from capclear.audit.formats import DrawEntry, Number, Record, Transcript
 from capclear.audit.records import Sealed, draw_entries, public_record
+from capclear.audit.seeds import seed_of
 from capclear.audit.tickets import issue_tickets
+from capclear.audit.transcripts import rerun
 from capclear.clearing import clear
 from capclear.model.check import check
 from capclear.model.errors import Discrepancy
@@ -18,8 +20,12 @@ from capclear.model.summary import counted
 
 
 def replay(record: Record, progress: Progress = silent) -> tuple[Market, Outcome, Findings]:
-    """Return a record's market and outcome, having checked every part of the record against them."""
-    found, commitment = check_seed(record), record.commitment
+    """Return a record's market and outcome, having checked every part of the record against them.
+
+    A transcript's market holds the least values that explain each buyer's answers.
+    """
+    commitment = record.commitment
+    check_fingerprint(commitment)
     progress("Reading bids", 0, None)
     values = {bid.buyer: bid.values for bid in record.bids}
     if len(values) < len(record.bids):
@@ -28,20 +34,31 @@ def replay(record: Record, progress: Progress = silent) -> tuple[Market, Outcome
     market = Market.from_values(items_of(commitment.items), values, priority=priority, tick=commitment.tick)
     tickets = issue_tickets(market, record.bids, record.secret, progress)
     check_bids(commitment, tickets)
-    market = as_cleared(market, commitment)
-    outcome = clear(market, seed=record.seed, rule=commitment.rule, progress=progress)
+    sealed = Sealed(commitment, record.secret, tickets, record.randomness)
+    if isinstance(record, Transcript):
+        market, outcome = rerun(record, market, sealed, progress)
+        found = check_seed(record, outcome.seed)
+        found.proved += [
+            f"The items and the {counted(len(tickets), 'buyer')} are those in the commitment.",
+            f"Each of the {counted(len(record.answers), 'answer')} was asked for, and fits that buyer's earlier ones.",
+        ]
+        found.not_proved.append("That each answer is the one that its buyer sent, or that the timer really ran out.")
+    else:
+        found = check_seed(record, seed_of(commitment, record.randomness))
+        found.proved.append(f"The items and the {counted(len(tickets), 'bid')} are those in the commitment.")
+        market = as_cleared(market, commitment)
+        outcome = clear(market, seed=record.seed, rule=commitment.rule, progress=progress)
     progress("Comparing", 0, None)
     compare(outcome, record.prices, record.allocation, record.draws)
     if violations := check(market, outcome):
         raise Discrepancy(f"The result is not an equilibrium. {violations[0]}")
-    sealed = Sealed(commitment, record.secret, tickets, record.randomness)
     if public_record(market, outcome, sealed).result != record.result:
         raise Discrepancy("The result hash is not that of this result.")
     found.proved += [
-        f"The items and the {counted(len(tickets), 'bid')} are those in the commitment.",
         f"Running the {commitment.rule} rule again gives the same prices, allocation and "
         f"{counted(len(record.draws), 'draw')}.",
-        "The result meets all five equilibrium conditions.",
+        "The result meets all five equilibrium conditions"
+        + (", for the least values that explain the answers." if isinstance(record, Transcript) else "."),
     ]
     return market, outcome, found
 

@@ -23,6 +23,11 @@ def bids_of(market: Market) -> Iterator[Bid]:
         yield Bid(buyer, None if priority == NO_PRIORITY else priority, values)
 
 
+def ticket_number(secret: str, buyer: str) -> str:
+    """Return the number under which a buyer appears in public."""
+    return receipt_for(secret, Bid(buyer, None, {})).ticket
+
+
 def receipt_for(secret: str, bid: Bid) -> Receipt:
     """Return what a buyer needs to find their bid in a public record."""
     code = hmac.digest(bytes.fromhex(secret), normal(bid.buyer).encode(errors="surrogatepass"), "sha256").hex()

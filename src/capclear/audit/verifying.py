@@ -7,7 +7,7 @@ from pathlib import Path
 
 from capclear.audit.commitment import check_fingerprint, source_in_words
 from capclear.audit.findings import Findings
-from capclear.audit.formats import Commitment, PublicRecord, Receipt, Record
+from capclear.audit.formats import Commitment, PublicRecord, Receipt, Record, Transcript
 from capclear.audit.public import verify_public
 from capclear.audit.receipts import check_receipt
 from capclear.audit.replay import replay
@@ -28,7 +28,7 @@ def verify(
     `fingerprint` is the one that was published. `receipt` is an applicant's, to look up in a public record.
     """
     progress("Reading", 0, None)
-    document = load(Path(path), Record, PublicRecord, Commitment)
+    document = load(Path(path), Record, Transcript, PublicRecord, Commitment)
     slip = None if receipt is None else load(Path(receipt), Receipt)
     if slip and not isinstance(document, PublicRecord):
         raise InputError(f"{path}: a receipt is checked against the public record, and this is not one.")
@@ -50,7 +50,7 @@ def verify(
 
 def open_record(path: Path, progress: Progress = silent) -> tuple[Record, Market, Outcome]:
     """Return a full record, with its market and its outcome, once it is verified."""
-    record = load(path, Record)
+    record = load(path, Record, Transcript)
     with _naming(path):
         return record, *replay(record, progress)[:2]
 

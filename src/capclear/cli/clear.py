@@ -8,8 +8,9 @@ from typer import Option
 
 from capclear import clearing
 from capclear.analysis.price_path import clear_with_path
-from capclear.audit.commitment import as_cleared, seed_of, source_in_words
+from capclear.audit.commitment import as_cleared, source_in_words
 from capclear.audit.records import Sealed
+from capclear.audit.seeds import seed_of
 from capclear.cli.command import CHECK_FAILED
 from capclear.cli.options import AsJson, Files, Reading, Seed
 from capclear.cli.proof import Proving

@@ -6,6 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from capclear.analysis.explanations import Explainer
+from capclear.audit.formats import Transcript
 from capclear.audit.verifying import open_record
 from capclear.cli.options import AsJson, RecordFile
 from capclear.cli.terminal import notice, say, say_json, showing_progress
@@ -27,12 +28,12 @@ def explain(
         raise InputError("Name a buyer, or give --out FILE for everyone.")
     check_targets([(out, [".csv", ".xlsx"])], [record])
     with showing_progress() as progress:
-        _, market, outcome = open_record(record, progress)
-        explainer = Explainer(market, outcome)
+        stored, market, outcome = open_record(record, progress)
+        explainer = Explainer(market, outcome, inferred=isinstance(stored, Transcript))
         one = None if buyer is None else explainer.of(buyer)
         if out:
-            rows = ((told.buyer, told.item, told.price, str(told)) for told in map(explainer.of, market.buyers))
-            table = Table("Explanations", ("buyer", "item", "price", "explanation"), rows, len(market.buyers))
+            rows = (explainer.of(name).row for name in market.buyers)
+            table = Table("Explanations", Explainer.HEADER, rows, len(market.buyers))
             write_tables(out, [table], progress, private=True)
             notice(f"Wrote {out}. Each row holds that buyer's own values: send it to them alone.")
     if one and as_json:

@@ -1,7 +1,7 @@
 """The market: items with price limits and quantities, buyers with values and priorities."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
@@ -171,6 +171,14 @@ class Market:
         """Return the buyers' positions as a draw sorts them: by priority, then by id."""
         by_id = self.buyers.order
         return by_id[np.argsort(self.priority[by_id], kind="stable")]
+
+    def with_rows(self, rows: Iterable[Mapping[str, int]]) -> "Market":
+        """Return the same items and buyers with other values: for each buyer in listed order, item -> ticks."""
+        column = {item: at for at, item in enumerate(self.items)}
+        entries = [sorted((column[item], ticks) for item, ticks in row.items()) for row in rows]
+        pairs = np.array([pair for row in entries for pair in row], np.int64).reshape(-1, 2)
+        starts = np.cumsum([0, *map(len, entries)])
+        return replace(self, starts=starts, columns=pairs[:, 0].astype(np.int32), values=pairs[:, 1])
 
     def in_id_order(self) -> "Market":
         """Return the same market with its items and buyers listed in id order."""

@@ -1,6 +1,6 @@
 """The seller's side of MAPR (Algorithm 2): a state machine with no I/O that never holds a value."""
 
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from types import MappingProxyType
 
 from capclear.model.draw import seed_or_new, winning_positions
@@ -95,6 +95,10 @@ class Seller:
         """Return the least values, in ticks, that explain the answers of a buyer who is not `trusted`."""
         return self._evidence[buyer].least_values()
 
+    def in_draw_order(self, buyers: Iterable[str]) -> tuple[str, ...]:
+        """Return some buyers by priority, then by id."""
+        return tuple(sorted(buyers, key=lambda buyer: (self._priority[buyer], normal(buyer))))
+
     def _take_in(self, buyer: str, prices: Mapping[str, int], wanted: Wanted) -> None:
         rounds = self._rounds[buyer]
         try:
@@ -162,7 +166,7 @@ class Seller:
     def _draw(self, lottery: Lottery, seed: str) -> None:
         """Step 8."""
         number = len(self.draws) + 1
-        entrants = tuple(sorted(lottery.entrants, key=lambda buyer: (self._priority[buyer], normal(buyer))))
+        entrants = self.in_draw_order(lottery.entrants)
         positions = winning_positions(seed, number, [self._priority[buyer] for buyer in entrants], lottery.units)
         winners = tuple(entrants[at] for at in positions)
         self.draws.append(Draw(number, lottery.item, entrants, winners))
