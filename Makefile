@@ -1,11 +1,14 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench
+.PHONY: demo serve test lint bench
 
 demo: .venv/installed
 	$(BIN)/capclear demo
 	@echo "To run capclear by name, first: . $(BIN)/activate"
+
+serve: .venv/installed-server
+	$(BIN)/capclear serve
 
 test: lint
 	$(BIN)/pytest -n 2
@@ -22,6 +25,10 @@ lint: .venv/installed-dev
 .venv/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable .
+	touch $@
+
+.venv/installed-server: .venv/installed
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[server]'
 	touch $@
 
 .venv/installed-dev: .venv/installed

@@ -4,13 +4,15 @@ import argparse
 import os
 import platform
 
-from benchmarks import clearing, simulation
+from benchmarks import clearing, serving, simulation
 
 PARTS = {
     "memory": clearing.in_memory,
     "files": clearing.from_files,
     "rounds": clearing.rounds,
     "odds": simulation.against_one_clear,
+    "live": serving.live,
+    "sealed": serving.sealed,
 }
 
 if __name__ == "__main__":

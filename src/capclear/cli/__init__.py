@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from capclear.cli import clear, commit, compare, consistent, demo, explain, generate, manipulate, odds, verify
+from capclear.cli import clear, commit, compare, consistent, demo, explain, generate, manipulate, odds, online, verify
 from capclear.cli.command import command
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -16,6 +16,7 @@ COMMANDS = (
     *(demo.demo, clear.clear, generate.generate),
     *(commit.commit, commit.receipt, verify.verify, explain.explain),
     *(odds.odds, compare.compare, compare.sweep, manipulate.manipulate, consistent.consistent),
+    *(online.serve, online.agent, online.rehearse),
 )
 
 for function in COMMANDS:

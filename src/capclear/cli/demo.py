@@ -1,6 +1,5 @@
 """`capclear demo`."""
 
-import io
 import shlex
 from pathlib import Path
 from typing import Annotated
@@ -14,7 +13,7 @@ from capclear.cli.proof import Proving
 from capclear.cli.terminal import notice, say
 from capclear.files.atomic import replacing
 from capclear.files.markets import buyers_table, items_table, wide_values_table
-from capclear.files.write import write_csv
+from capclear.files.write import csv_bytes
 from capclear.model.errors import InputError
 
 
@@ -44,9 +43,7 @@ def demo(
 def _write_templates(folder: Path) -> list[Path]:
     market, contents = demo_market(), {}
     for table in (items_table(market), wide_values_table(market), buyers_table(market)):
-        buffer = io.BytesIO()
-        write_csv(buffer, table)
-        contents[folder / f"{table.name}.csv"] = buffer.getvalue()
+        contents[folder / f"{table.name}.csv"] = csv_bytes(table)
     try:
         for path, content in contents.items():
             if path.exists() and path.read_bytes() != content:

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from capclear.files.atomic import check_targets
-from capclear.model.errors import InputError
+from capclear.files.columns import named_columns
 from capclear.model.market import Market
 from capclear.model.outcome import Rule
 from capclear.model.progress import Progress
@@ -41,17 +41,8 @@ class Reading:
 
     def keywords(self) -> dict[str, Any]:
         """Return these options as the readers take them."""
-        columns: dict[str, str] = {}
-        for pair in self.column or []:
-            role, _, header = pair.partition("=")
-            role = role.strip().lower()
-            if not role or not header:
-                raise InputError(f'--column "{pair}": write it as ROLE=HEADER, such as cap=max_rent.')
-            if role in columns and role != "ignore":
-                raise InputError(f"--column: the {role} column is named twice.")
-            columns[role] = f"{columns[role]}+{header}" if role in columns else header
         names = ("tick", "floor", "cap", "quantity", "decimal", "encoding")
-        return {"columns": columns} | {name: getattr(self, name) for name in names}
+        return {"columns": named_columns(self.column or [])} | {name: getattr(self, name) for name in names}
 
 
 @dataclass(frozen=True)

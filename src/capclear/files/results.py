@@ -11,15 +11,20 @@ from capclear.model.summary import item_results, totals
 SUFFIXES = (".csv", ".xlsx", ".json")
 
 
-def write_result(path: Path, market: Market, outcome: Outcome, progress: Progress = silent) -> None:
-    """Write the allocation (.csv), all the tables (.xlsx) or what --json prints (.json)."""
+def write_result(
+    path: Path, market: Market, outcome: Outcome, progress: Progress = silent, *, inferred: bool = False
+) -> None:
+    """Write the allocation (.csv), all the tables (.xlsx) or what --json prints (.json).
+
+    Values that were only `inferred`, from a live auction's answers, give totals that are labelled as lower bounds.
+    """
     if path.suffix.lower() == ".json":
         write_json(path, outcome.to_dict())
     elif path.suffix.lower() == ".csv":
         write_tables(path, [_allocation(market, outcome)], progress)
     else:
-        makers = (_allocation, _items, _draws, _summary)
-        write_tables(path, [make(market, outcome) for make in makers], progress)
+        tables = [make(market, outcome) for make in (_allocation, _items, _draws)]
+        write_tables(path, [*tables, _summary(market, outcome, ", at least" if inferred else "")], progress)
 
 
 def _allocation(market: Market, outcome: Outcome) -> Table:
@@ -51,7 +56,7 @@ def _draws(market: Market, outcome: Outcome) -> Table:
     return Table("Draws", ("draw", "item", "entrants", "pick", "winner"), rows, len(rows))
 
 
-def _summary(market: Market, outcome: Outcome) -> Table:
+def _summary(market: Market, outcome: Outcome, bound: str) -> Table:
     total, amount = totals(market, outcome), market.tick.amount
     figures: dict[str, Cell] = {
         "rule": outcome.rule,
@@ -61,7 +66,7 @@ def _summary(market: Market, outcome: Outcome) -> Table:
         "sold": total.sold,
         "sold by lot": total.by_lot,
         "revenue": amount(total.revenue),
-        "total value": amount(total.value),
-        "buyers' surplus": amount(total.surplus),
+        f"total value{bound}": amount(total.value),
+        f"buyers' surplus{bound}": amount(total.surplus),
     }
     return Table("Summary", ("figure", "value"), figures.items(), len(figures))

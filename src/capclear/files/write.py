@@ -70,6 +70,13 @@ def write_csv(file: BinaryIO, table: Table, progress: Progress = silent) -> None
     file.writelines(parts)
 
 
+def csv_bytes(table: Table) -> bytes:
+    """Return a table as a CSV file's content."""
+    buffer = io.BytesIO()
+    write_csv(buffer, table)
+    return buffer.getvalue()
+
+
 def _csv_lines(rows: Iterable[Sequence[Cell]]) -> bytes:
     text = io.StringIO()
     csv.writer(text).writerows(map(_csv_cell, row) for row in rows)

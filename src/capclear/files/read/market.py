@@ -75,7 +75,7 @@ def _read(
     if tick is None:
         raise problems.error()
     floor, cap = stock.in_ticks(tick, problems)
-    counts = _value_ticks(bids, tick, problems) if bids else np.zeros(0, np.int64)
+    counts = value_ticks(bids, tick, problems) if bids else np.zeros(0, np.int64)
     if bids and register:
         people, priority = merged(bids.buyers, register, problems)
     elif only := bids.buyers if bids else register:
@@ -141,7 +141,7 @@ def _read_tables(
     return stock, bids, register
 
 
-def _value_ticks(bids: Values, tick: Tick, problems: Problems) -> Integers:
+def value_ticks(bids: Values, tick: Tick, problems: Problems) -> Integers:
     counts, rounded = ticks.count(bids.amounts, tick, problems)
     if rounded.any():
         first = int(rounded.argmax())

@@ -39,7 +39,7 @@ def values_table(sheet: Sheet, headers: Headers, items: Roster) -> Table:
     return Table(sheet, lambda cell: items.find(cell) >= 0 or headers.is_known(cell))
 
 
-def long_layout(table: Table, headers: Headers, items: Roster) -> Layout | None:
+def long_layout(table: Table, headers: Headers, items: Roster, *, needs_buyer: bool = True) -> Layout | None:
     """Return the layout of a long table, or None for a wide one."""
     reserved = item_columns(table, items)
     if reserved:
@@ -49,7 +49,7 @@ def long_layout(table: Table, headers: Headers, items: Roster) -> Layout | None:
             return None
     layout = headers.layout(table, LONG_ROLES)
     if "item" in layout.roles and "value" in layout.roles:
-        if "buyer" not in layout.roles and not layout.take_first_as("buyer"):
+        if needs_buyer and "buyer" not in layout.roles and not layout.take_first_as("buyer"):
             raise layout.lacks("buyer")
         return layout
     if reserved or not {"item", "value"} & layout.roles.keys():
@@ -61,11 +61,11 @@ def read_value_table(sheet: Sheet, items: Roster, headers: Headers, options: Opt
     table = values_table(sheet, headers, items)
     reader = AmountReader(table, options.decimal, problems)
     if layout := long_layout(table, headers, items):
-        return _read_long(layout, items, reader)
+        return read_long(layout, items, reader)
     return _read_wide(*wide_layout(table, headers, items, problems), items, reader)
 
 
-def _read_long(layout: Layout, items: Roster, reader: AmountReader) -> Values:
+def read_long(layout: Layout, items: Roster, reader: AmountReader) -> Values:
     layout.announce()
     table, problems, speller = layout.table, reader.problems, Speller(items.names)
     buyers = BuyerColumns(layout, reader, distinct=False)

@@ -1,0 +1,133 @@
+"""`capclear serve`, `capclear agent` and `capclear rehearse`. They need the extra `server`."""
+
+import asyncio
+import logging
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from capclear.cli.clear import require_equilibrium
+from capclear.cli.options import AsJson, Files, Reading, Seed
+from capclear.cli.summary import show_summary
+from capclear.cli.terminal import notice, say, say_json, showing_progress
+from capclear.files.atomic import check_targets, replacing
+from capclear.files.columns import named_columns
+from capclear.model.draw import seed_or_new
+from capclear.model.errors import InputError
+from capclear.model.money import Tick
+from capclear.model.summary import counted
+
+
+def _require(*modules: str) -> None:
+    if not all(map(find_spec, modules)):
+        raise InputError("This command needs capclear's extra: in a clone, run pip install '.[server]'.")
+
+
+def serve(
+    data: Annotated[Path, Option(metavar="FOLDER", help="Where the database and the key are kept.")] = Path(
+        "capclear-data"
+    ),
+    port: Annotated[int, Option(metavar="N", min=0, max=65_535, help="0 takes any free port.")] = 8000,
+    host: Annotated[str, Option(metavar="ADDRESS", help="The address to listen on.")] = "127.0.0.1",
+    workers: Annotated[
+        int | None, Option(metavar="N", min=1, max=64, help="Default: 1, or 2 to 4 on PostgreSQL.")
+    ] = None,
+    new_operator: Annotated[bool, Option("--new-operator", help="Print a link that creates another account.")] = False,
+    check: Annotated[bool, Option("--check", help="Run Django's deployment check, and stop.")] = False,
+) -> None:
+    """Run the server for sealed and live auctions."""
+    _require("django", "ninja", "uvicorn")
+    from capclear.server import launch
+
+    # What the readers say of an upload belongs on the operator's page, not in the server's log.
+    logging.getLogger("capclear").handlers[:] = [logging.NullHandler()]
+    if check:
+        launch.configure(data)
+        launch.check_deployment()
+    else:
+        launch.serve(data, host, port, workers, new_operator)
+
+
+def agent(
+    link: Annotated[str, Argument(metavar="LINK", help="Your private link, in quotes, or a file that holds it.")],
+    values: Annotated[Path, Argument(metavar="VALUES", help="Your values: the columns item and value.")],
+    wait: Annotated[bool, Option("--wait", help="After a sealed bid, wait for the result.")] = False,
+    receipt: Annotated[Path | None, Option(metavar="FILE", help="Save your receipt: .json.")] = None,
+    column: Annotated[list[str] | None, Option(metavar="ROLE=HEADER", help="Name a column. Repeatable.")] = None,
+    decimal: Annotated[str | None, Option(metavar="MARK", help='The decimal mark, "." or ",", where unclear.')] = None,
+    encoding: Annotated[str | None, Option(metavar="NAME", help="The file's encoding, such as cp1252.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Bid from your own machine. In a live auction your values never leave it."""
+    _require("httpx")
+    check_targets([(receipt, [".json"])], [values])
+    reading: dict[str, Any] = {"columns": named_columns(column or []), "decimal": decimal, "encoding": encoding}
+    standing = asyncio.run(_bid(_link_in(link), values, reading, wait))
+    if receipt and standing["receipt"]:
+        with replacing(receipt, private=True) as file:
+            file.write(standing["receipt"].encode() + b"\n")
+        notice(f"Wrote {receipt}.")
+    if as_json:
+        say_json(standing)
+    elif result := standing["result"]:
+        say(result["headline"], *(f"  {reason['item']}: {reason['text']}" for reason in result["reasons"]))
+    elif standing["status"] == "cancelled":
+        say(f"The auction was cancelled: {standing['cancel_reason']}")
+    else:
+        say(f"Your bid is saved as version {standing['bid']['revision']}. Keep this receipt:", standing["receipt"])
+
+
+def _link_in(given: str) -> str:
+    """A link in a file stays out of the shell's history and the list of processes."""
+    try:
+        if "://" not in given and Path(given).is_file():
+            with Path(given).open(encoding="utf-8-sig", errors="replace") as file:
+                return file.read(2_000)
+    except OSError as error:
+        raise InputError(f"Cannot read the link's file: {error.strerror}.") from None
+    return given
+
+
+async def _bid(link: str, path: Path, reading: dict[str, Any], wait: bool) -> dict[str, Any]:
+    from capclear.client.agent import bid_live, bid_sealed
+    from capclear.client.connection import Connection
+    from capclear.files.read.bid import read_bid
+
+    async with Connection(link) as line:
+        terms, standing = await line.call("GET", "/terms"), await line.call("GET", "")
+        tick = Tick.of(terms["tick"])
+        values = read_bid(path, standing["buyer"], [item["item"] for item in terms["items"]], tick, **reading)
+        notice(f'Bidding as {standing["buyer"]} in "{terms["title"]}", with {counted(len(values), "value")}.')
+        if standing["status"] in ("draft", "paused"):
+            notice("Waiting for the auction to open.")
+
+        def tell(asked: dict[str, Any], answer: dict[str, Any]) -> None:
+            demand = ", ".join(item or "nothing" for item in answer["demand"] or ())
+            notice(
+                f"Round {asked['live']['round']}: {demand or 'no change before a rise of ' + tick.text(answer['step'])}"
+            )
+
+        return await (bid_live(line, values, tell) if terms["kind"] == "live" else bid_sealed(line, values, wait=wait))
+
+
+def rehearse(files: Files, reading: Reading, seed: Seed = None, as_json: AsJson = False) -> None:
+    """Run a market as a live auction on a throwaway server, with an HTTP agent for each buyer."""
+    _require("django", "ninja", "uvicorn", "httpx")
+    from capclear.client import rehearsal
+
+    seed = seed_or_new(seed)
+    with showing_progress() as progress:
+        market = files.read(reading, progress)
+        notice(f"Starting a server on loopback and {counted(len(market.buyers), 'agent')}.")
+
+        def tell(asked: dict[str, Any], answer: dict[str, Any]) -> None:
+            progress(f"Round {asked['live']['round']}", 0, None)
+
+        outcome = rehearsal.rehearse(market, seed, on_answer=tell).outcome
+        require_equilibrium(market, outcome)
+    if as_json:
+        say_json(outcome.to_dict())
+    else:
+        show_summary(market, outcome)

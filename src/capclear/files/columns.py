@@ -1,0 +1,19 @@
+"""Columns as users name them: ROLE=HEADER."""
+
+from collections.abc import Iterable
+
+from capclear.model.errors import InputError
+
+
+def named_columns(pairs: Iterable[str]) -> dict[str, str]:
+    """Return role -> header, as the readers take it."""
+    columns: dict[str, str] = {}
+    for pair in pairs:
+        role, _, header = pair.partition("=")
+        role = role.strip().lower()
+        if not role or not header:
+            raise InputError(f'--column "{pair}": write it as ROLE=HEADER, such as cap=max_rent.')
+        if role in columns and role != "ignore":
+            raise InputError(f"--column: the {role} column is named twice.")
+        columns[role] = f"{columns[role]}+{header}" if role in columns else header
+    return columns

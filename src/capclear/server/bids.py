@@ -1,0 +1,53 @@
+"""Sealed bids. Every revision is kept, and the last one counts."""
+
+import json
+from collections.abc import Mapping
+
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from capclear.audit import formats
+from capclear.audit.storing import encoded
+from capclear.audit.tickets import receipt_for
+from capclear.model.errors import InputError
+from capclear.model.market import Market
+from capclear.model.money import Tick
+from capclear.server.models import Auction, Bid, Buyer, Status
+from capclear.server.store import Refused, as_text, blank_market, locked
+
+
+def latest(buyer: Buyer) -> tuple[int, dict[str, int]]:
+    """Return a buyer's revision and values; revision 0 is no bid."""
+    bid = buyer.bids.order_by("-revision").first()
+    return (bid.revision, json.loads(bid.values)) if bid else (0, {})
+
+
+def place(buyer: Buyer, replaces: int, values: Mapping[str, int]) -> None:
+    """Store a bid in place of the revision `replaces`. Sending the bid that already stands changes nothing."""
+    if unknown := values.keys() - set(buyer.auction.items.values_list("name", flat=True)):
+        raise InputError(_("There is no item %s.") % ascii(min(unknown))[:100])
+    if max(values.values(), default=0) > Tick.of(buyer.auction.tick).most:
+        raise InputError(_("A value has more than 15 digits."))
+    with locked(buyer.auction_id) as auction:
+        revision, standing = latest(buyer)
+        if revision and standing == values:
+            return
+        if auction.status != Status.OPEN or (auction.deadline and auction.deadline <= timezone.now()):
+            raise Refused(_("The auction is not taking bids now."))
+        if replaces != revision:
+            raise Refused(_("Your bid was changed from somewhere else. Look at it again before you replace it."))
+        Bid.objects.create(buyer=buyer, revision=revision + 1, values=as_text(values))
+
+
+def receipt_text(buyer: Buyer, values: Mapping[str, int]) -> str:
+    """Return the file that `capclear verify --receipt` takes."""
+    tick = Tick.of(buyer.auction.tick)
+    bid = formats.Bid(buyer.name, buyer.priority, {item: tick.amount(ticks) for item, ticks in values.items()})
+    return encoded(receipt_for(buyer.auction.secret, bid)).decode()
+
+
+def sealed_market(auction: Auction) -> Market:
+    """Return the market of everyone's last bid."""
+    market = blank_market(auction)
+    last = dict(Bid.objects.filter(buyer__auction=auction).order_by("revision").values_list("buyer__name", "values"))
+    return market.with_rows(json.loads(last.get(buyer, "{}")) for buyer in market.buyers)

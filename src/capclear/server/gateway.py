@@ -1,0 +1,83 @@
+"""The ASGI application: Django on a fixed pool of threads, behind size limits and the waiting room."""
+
+import asyncio
+from collections.abc import Awaitable, Callable
+from typing import Any
+
+from a2wsgi import WSGIMiddleware
+from django.core.wsgi import get_wsgi_application
+
+_django: Any = get_wsgi_application()
+
+# These need Django to be set up.
+from capclear.server.holding import HOLD, WaitingRoom  # noqa: E402
+from capclear.server.limits import MAX_BODY_BYTES, MAX_UPLOAD_BYTES  # noqa: E402
+
+Message = dict[str, Any]
+Receive = Callable[[], Awaitable[Message]]
+Send = Callable[[Message], Awaitable[None]]
+
+THREADS = 8
+BODY_SECONDS = 30
+
+_site: Any = WSGIMiddleware(_django, workers=THREADS)
+_room = WaitingRoom()
+
+
+async def application(scope: Message, receive: Receive, send: Send) -> None:
+    """Answer one HTTP request."""
+    headers = dict(scope["headers"])
+    upload = scope["path"] == "/operator/new"
+    limit = MAX_UPLOAD_BYTES if upload else MAX_BODY_BYTES
+    if b"transfer-encoding" in headers:
+        await _refuse(send, 411, "Send a Content-Length.")
+    elif int(headers.get(b"content-length", 0)) > limit:
+        await _refuse(send, 413, f"The request is larger than the limit of {limit:,} bytes.")
+    elif not scope["query_string"].isascii():
+        await _refuse(send, 400, "The query must be percent-encoded.")
+    elif upload:
+        await _site(scope, receive, send)
+    else:
+        try:
+            # Read here, a slow sender holds no thread.
+            body = await asyncio.wait_for(_whole_body(receive), BODY_SECONDS)
+        except TimeoutError:
+            await _refuse(send, 408, "The request took too long to arrive.")
+            return
+        await _respond(scope, body, send)
+
+
+async def _whole_body(receive: Receive) -> bytes:
+    parts = [await receive()]
+    while parts[-1].get("more_body"):
+        parts.append(await receive())
+    return b"".join(part.get("body", b"") for part in parts)
+
+
+async def _respond(scope: Message, body: bytes, send: Send) -> None:
+    """Ask Django. If it says that there is no news yet, wait for some and ask again."""
+    response = await _ask(scope, body)
+    if HOLD in scope and await _room.wait(scope[HOLD]):
+        response = await _ask(scope, body)
+    for message in response:
+        await send(message)
+
+
+async def _ask(scope: Message, body: bytes) -> list[Message]:
+    response: list[Message] = []
+
+    async def receive() -> Message:
+        return {"type": "http.request", "body": body}
+
+    async def keep(message: Message) -> None:
+        response.append(message)
+
+    await _site(scope, receive, keep)
+    return response
+
+
+async def _refuse(send: Send, status: int, detail: str) -> None:
+    body = f'{{"detail": "{detail}"}}'.encode()
+    headers = [(b"content-type", b"application/json"), (b"content-length", b"%d" % len(body))]
+    await send({"type": "http.response.start", "status": status, "headers": headers})
+    await send({"type": "http.response.body", "body": body})

@@ -1,0 +1,85 @@
+"""Requests that wait for news. They hold no thread and no database connection while they wait."""
+
+import asyncio
+import logging
+import time
+from collections import defaultdict
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from typing import NamedTuple
+
+from django.db import close_old_connections
+
+from capclear.server.models import Auction
+from capclear.server.standing import stamps
+
+# Where a view leaves a `Hold` in the ASGI scope.
+HOLD = "capclear.hold"
+
+MOST_WAIT_SECONDS = 30
+MOST_HOLDS_A_BUYER = 4
+
+# How often the database is looked at: quickly while there has been news lately, and otherwise slowly.
+BUSY_SECONDS, IDLE_SECONDS, LATELY_SECONDS = 0.02, 0.25, 2
+
+
+class Hold(NamedTuple):
+    auction_id: int
+    buyer: str
+    seen: str
+    seconds: int
+
+
+class WaitingRoom:
+    """One look at each auction serves everyone who waits on it, and wakes only those with news."""
+
+    def __init__(self) -> None:
+        self._waiting: dict[tuple[int, str], dict[asyncio.Future[None], str]] = {}
+        self._thread = ThreadPoolExecutor(1)
+        self._watcher: asyncio.Task[None] | None = None
+        self._busy_until = 0.0
+
+    async def wait(self, hold: Hold) -> bool:
+        """Return once the buyer's stamp changes or the time is up. False means that they hold too many requests."""
+        key = hold.auction_id, hold.buyer
+        own = self._waiting.setdefault(key, {})
+        if len(own) >= MOST_HOLDS_A_BUYER:
+            return False
+        news: asyncio.Future[None] = asyncio.get_running_loop().create_future()
+        own[news] = hold.seen
+        if self._watcher is None or self._watcher.done():
+            self._busy_until = time.monotonic() + LATELY_SECONDS
+            self._watcher = asyncio.create_task(self._watch())
+        try:
+            with suppress(TimeoutError):
+                await asyncio.wait_for(news, hold.seconds)
+        finally:
+            del own[news]
+            if not own:
+                del self._waiting[key]
+        return True
+
+    async def _watch(self) -> None:
+        while self._waiting:
+            await asyncio.sleep(BUSY_SECONDS if time.monotonic() < self._busy_until else IDLE_SECONDS)
+            # Only those who waited before the look: a later arrival may have seen newer news than it finds.
+            waiting = [(key, news, seen) for key, own in self._waiting.items() for news, seen in own.items()]
+            now = await asyncio.get_running_loop().run_in_executor(self._thread, _look, list(self._waiting))
+            for key, news, seen in waiting:
+                if now.get(key, seen) != seen and not news.done():
+                    news.set_result(None)
+                    self._busy_until = time.monotonic() + LATELY_SECONDS
+
+
+def _look(keys: list[tuple[int, str]]) -> dict[tuple[int, str], str]:
+    buyers = defaultdict(list)
+    for auction_id, buyer in keys:
+        buyers[auction_id].append(buyer)
+    try:
+        auctions = Auction.objects.filter(pk__in=list(buyers))
+        return {(a.pk, buyer): stamp for a in auctions for buyer, stamp in stamps(a, buyers[a.pk]).items()}
+    except Exception as error:
+        logging.getLogger("capclear.server").warning("Could not look for news: %s", error)
+        close_old_connections()
+        time.sleep(1)
+        return {}

@@ -1,0 +1,186 @@
+"""What the server stores. Amounts are in ticks.
+
+Bids, entries, documents and the log are append-only, and triggers in the database hold them to that.
+"""
+
+import secrets
+
+from django.conf import settings
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+
+def new_slug() -> str:
+    return secrets.token_hex(6)
+
+
+class Kind(models.TextChoices):
+    SEALED = "sealed", _("Sealed bids")
+    LIVE = "live", _("Live rounds")
+
+
+class Seeding(models.TextChoices):
+    DRAND = "drand", _("The public drand beacon")
+    EVENT = "event", _("A public event, such as dice")
+    HELD = "held", _("A seed that the server keeps until the end (live only)")
+
+
+class Status(models.TextChoices):
+    DRAFT = "draft", _("Not open yet")
+    OPEN = "open", _("Open")
+    PAUSED = "paused", _("Paused")
+    CLOSED = "closed", _("Closed; sealing the bids")
+    COMMITTED = "committed", _("Closed; waiting for the seed")
+    CLEARING = "clearing", _("Working out the result")
+    CLEARED = "cleared", _("Ended; not published yet")
+    PUBLISHED = "published", _("Published")
+    CANCELLED = "cancelled", _("Cancelled")
+
+
+class Auction(models.Model):
+    slug = models.CharField(max_length=12, unique=True, default=new_slug)
+    title = models.CharField(max_length=200)
+    kind = models.CharField(max_length=10, choices=Kind)
+    status = models.CharField(max_length=10, choices=Status, default=Status.DRAFT, db_index=True)
+    created = models.DateTimeField(auto_now_add=True)
+    opened = models.DateTimeField(null=True)
+    tick = models.CharField(max_length=40)
+    buyer_count = models.IntegerField()
+    secret = models.CharField(max_length=64)
+
+    seeding = models.CharField(max_length=10, choices=Seeding)
+    event = models.TextField(blank=True)
+    seed_delay = models.IntegerField()  # Minutes from fixing a draw to its drand round.
+    held_seed = models.TextField(blank=True)
+    fingerprint = models.CharField(max_length=64, blank=True)
+    awaited_round = models.BigIntegerField(null=True)
+
+    round_seconds = models.IntegerField()
+    long_steps = models.BooleanField()
+    deadline = models.DateTimeField(null=True)  # Of sealed bidding, or of a live auction's open questions.
+    closing = models.BooleanField(default=False)  # Whether a live auction answers for everyone from now on.
+
+    cancel_reason = models.TextField(blank=True)
+    problem = models.TextField(blank=True)  # Why the last background job failed.
+
+
+class Item(models.Model):
+    auction = models.ForeignKey(Auction, models.PROTECT, related_name="items")
+    name = models.TextField()
+    floor = models.BigIntegerField()
+    cap = models.BigIntegerField(null=True)
+    quantity = models.BigIntegerField()
+
+
+class Buyer(models.Model):
+    auction = models.ForeignKey(Auction, models.PROTECT, related_name="buyers")
+    name = models.TextField()
+    priority = models.BigIntegerField(null=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["auction", "name"], name="one_buyer_a_name")]
+
+
+class Link(models.Model):
+    """The hash of a buyer's token. The token itself is never stored."""
+
+    buyer = models.OneToOneField(Buyer, models.PROTECT, primary_key=True)
+    digest = models.CharField(max_length=64, unique=True)
+
+
+class Bid(models.Model):
+    """One revision of a sealed bid: JSON of item -> ticks."""
+
+    buyer = models.ForeignKey(Buyer, models.PROTECT, related_name="bids")
+    revision = models.IntegerField()
+    values = models.TextField()
+    made = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["buyer", "revision"], name="one_bid_a_revision")]
+
+
+class Entry(models.Model):
+    """A live answer or a seed's randomness, as JSON. A number can be used once, so no draw can be held twice."""
+
+    auction = models.ForeignKey(Auction, models.PROTECT, related_name="entries", db_index=False)
+    number = models.IntegerField()
+    is_seed = models.BooleanField()
+    body = models.TextField()
+    made = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["auction", "number"], name="one_entry_a_number")]
+
+
+class Award(models.Model):
+    """A buyer's result and its explanation, as JSON."""
+
+    buyer = models.OneToOneField(Buyer, models.PROTECT, primary_key=True)
+    explanation = models.TextField()
+
+
+class Document(models.Model):
+    """A file to download."""
+
+    auction = models.ForeignKey(Auction, models.PROTECT, related_name="documents", db_index=False)
+    name = models.CharField(max_length=40)
+    content = models.BinaryField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["auction", "name"], name="one_document_a_name")]
+
+
+class Action(models.TextChoices):
+    CREATED = "created", _("Created")
+    LINKS = "links", _("Private links made for every buyer")
+    REISSUED = "reissued", _("One private link replaced")
+    OPENED = "opened", _("Opened")
+    PAUSED = "paused", _("Paused")
+    RESUMED = "resumed", _("Resumed")
+    RESTARTED = "restarted", _("The server restarted, and so did the round's timer")
+    CLOSED = "closed", _("Closed")
+    COMMITTED = "committed", _("Commitment published")
+    FIXED = "fixed", _("Entrants fixed; waiting for a seed")
+    SEEDED = "seeded", _("Seed entered")
+    DRAWN = "drawn", _("Draw held")
+    CLEARED = "cleared", _("Result worked out")
+    DOWNLOADED = "downloaded", _("A private file was downloaded")
+    PUBLISHED = "published", _("Result published")
+    CANCELLED = "cancelled", _("Cancelled")
+    ACCOUNT = "account", _("Account created")
+    PASSWORD = "password", _("Password changed")
+    SIGNED_IN = "signed_in", _("Signed in")
+
+
+class LogLine(models.Model):
+    """`detail` is public; `actor` and `private` are for operators."""
+
+    auction = models.ForeignKey(Auction, models.PROTECT, null=True, related_name="log")
+    time = models.DateTimeField(auto_now_add=True)
+    actor = models.CharField(max_length=150, blank=True)
+    action = models.CharField(max_length=12, choices=Action)
+    detail = models.TextField(blank=True)
+    private = models.TextField(blank=True)
+
+
+class Invitation(models.Model):
+    """The hash of a one-time link that creates an operator's account."""
+
+    digest = models.CharField(max_length=64, unique=True)
+
+
+class SignIn(models.Model):
+    """A recent attempt to sign in that has not succeeded."""
+
+    address = models.CharField(max_length=64)
+    name = models.CharField(max_length=64)
+    time = models.DateTimeField(auto_now_add=True, db_index=True)
+
+
+class Preview(models.Model):
+    """An upload that its operator has seen and not yet saved: JSON of a `Plan`."""
+
+    operator = models.OneToOneField(settings.AUTH_USER_MODEL, models.CASCADE, primary_key=True)
+    key = models.CharField(max_length=12, default=new_slug)
+    plan = models.TextField()

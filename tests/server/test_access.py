@@ -1,0 +1,226 @@
+"""Every route, as a stranger, a buyer, another auction's buyer and the operator."""
+
+import re
+import socket
+import subprocess
+import sys
+
+import pytest
+
+from capclear import Item, Market
+from capclear.server.launch import free_port
+from tests.markets import PAPER
+from tests.server.harness import PASSWORD, Operator, complaint, submit
+
+LIST_ROUTES = """
+import django
+django.setup()
+from django.urls import get_resolver
+for route in get_resolver().url_patterns:
+    for inner in getattr(route, "url_patterns", [None]):
+        print(f"{route.pattern}{inner.pattern if inner else ''}")
+"""
+
+SIGN_IN = "to sign-in"
+# route: (method, what fills its last part, a stranger's and a buyer's status, the operator's)
+ROUTES = {
+    "": ("GET", "", 200, 200),
+    "auctions/<slug:slug>/": ("GET", "", 200, 200),
+    "auctions/<slug:slug>/<str:name>": ("GET", "record.json", 404, 404),
+    "bid": ("GET", "", 200, 200),
+    "setup": ("POST", "", SIGN_IN, SIGN_IN),
+    "login": ("GET", "", 200, 200),
+    "api/v1/": ("GET", "", 404, 404),
+    "api/v1/openapi.json": ("GET", "", 200, 200),
+    "api/v1/auctions/<slug:slug>": ("GET", "", 200, 200),
+    "operator/": ("GET", "", SIGN_IN, 200),
+    "operator/logout": ("GET", "", SIGN_IN, 405),
+    "operator/password": ("GET", "", SIGN_IN, 200),
+    "operator/new": ("POST", "", SIGN_IN, 422),
+    "operator/save": ("POST", "", SIGN_IN, 302),
+    "operator/<slug:slug>/": ("GET", "", SIGN_IN, 200),
+    "operator/<slug:slug>/links": ("POST", "", SIGN_IN, 302),
+    "operator/<slug:slug>/reissue": ("POST", "", SIGN_IN, 302),
+    "operator/<slug:slug>/files/<str:name>": ("GET", "record.json", SIGN_IN, 200),
+    "operator/<slug:slug>/do/<str:step>": ("POST", "publish", SIGN_IN, 302),
+}
+BUYERS_ROUTES = {
+    "api/v1/me": ("GET", None),
+    "api/v1/me/terms": ("GET", None),
+    "api/v1/me/bid": ("PUT", {"replaces": 0, "values": {"a": 1}}),
+    "api/v1/me/answers": ("POST", {"question": 1, "demand": ["a"]}),
+}
+
+HOSTILE = "<img src=x onerror=alert(1)>\"'{{7}}"
+
+
+def test_the_tables_above_hold_every_route(operator):
+    env = operator.server.env | {"DJANGO_SETTINGS_MODULE": "capclear.server.settings"}
+    listed = subprocess.check_output([sys.executable, "-c", LIST_ROUTES], env=env, text=True)
+    assert set(listed.splitlines()) == ROUTES.keys() | BUYERS_ROUTES.keys()
+
+
+def test_each_page_answers_each_kind_of_visitor_as_it_should(operator):
+    auction, other = operator.live(PAPER).do("close").reach("cleared"), operator.live(PAPER)
+    server = operator.server
+    outsiders = [server.client(), server.client(auction.token("1")), server.client(other.token("1"))]
+    for client, column in [*((client, 2) for client in outsiders), (operator.client, 3)]:
+        client.get("/login")
+        assert auction.overview()["status"] == "cleared"
+        for route, row in ROUTES.items():
+            path = "/" + re.sub("<str:.*>", row[1], route.replace("<slug:slug>", auction.slug))
+            response = client.request(row[0], path, headers={"X-CSRFToken": client.cookies["csrftoken"]})
+            turned_away = response.headers.get("Location", "").startswith("/login")
+            assert (route, SIGN_IN if turned_away else response.status_code) == (route, row[column])
+            assert response.headers["Cache-Control"] == "no-store"
+            assert "default-src 'self'" in response.headers["Content-Security-Policy"]
+    assert auction.overview()["status"] == "published"
+    for name in ("record.json", "result.csv", "result.xlsx", "explanations.csv", "summary.json"):
+        assert outsiders[1].get(f"/auctions/{auction.slug}/{name}").status_code == 404
+
+
+def test_a_token_opens_one_buyer_of_one_auction_and_nothing_else_does(operator):
+    live, sealed = operator.live(PAPER), operator.sealed(PAPER)
+    for route, (method, body) in BUYERS_ROUTES.items():
+        for client in (operator.server.client(), operator.server.client("0" * 48), operator.client):
+            assert client.request(method, f"/{route}", json=body).status_code == 401
+        for auction, wrong_kind in ((live, "bid"), (sealed, "answers")):
+            response = operator.server.client(auction.token("1")).request(method, f"/{route}", json=body)
+            assert response.status_code == (409 if route.endswith(wrong_kind) else 200)
+    assert [auction.call("1", path="/terms").json()["auction"] for auction in (live, sealed)] == [
+        live.slug,
+        sealed.slug,
+    ]
+    assert (live.me("1")["live"]["demand"], sealed.me("1")["bid"]["values"]) == (["a"], {"a": 1})
+    assert (live.me("2")["live"]["demand"], sealed.me("2")["bid"]["values"]) == ([], {})
+
+
+def test_no_buyer_or_stranger_can_tell_what_another_reported(operator):
+    auction, views = operator.live(PAPER), []
+    auction.answer("1", 1, "a")
+    for report in ([], ["c", "d"]):
+        if report:
+            auction.answer("2", 1, *report)
+        views.append([view | {"seconds_left": 0, "waiting_for": 0} for view in (auction.me("1"), auction.overview())])
+    assert views[0] == views[1]
+
+
+def test_a_draft_is_not_public(operator):
+    draft = operator.create(PAPER, title="Not yet announced")
+    assert "Not yet announced" not in draft.anyone.get("/").text
+    for path in (f"/auctions/{draft.slug}/", f"/auctions/{draft.slug}/log.csv", f"/api/v1/auctions/{draft.slug}"):
+        assert draft.anyone.get(path).status_code == 404
+
+
+def test_a_step_needs_a_post_with_the_csrf_token(operator):
+    auction = operator.live(PAPER)
+    assert operator.client.post(f"{auction.path}do/pause").status_code == 403
+    assert operator.client.get(f"{auction.path}do/pause").status_code == 405
+    assert auction.overview()["status"] == "open"
+
+
+def test_tokens_are_stored_hashed_and_can_be_replaced(operator):
+    auction = operator.live(PAPER)
+    old = auction.token("1")
+    assert "made already" in complaint(submit(operator.client, f"{auction.path}links"))
+    assert "no buyer" in complaint(submit(operator.client, f"{auction.path}reissue", {"buyer": "9"}))
+    new = re.search(r"/bid#(\w+)", submit(operator.client, f"{auction.path}reissue", {"buyer": "1"}).text)[1]
+    assert [
+        operator.server.client(token).get("/api/v1/me").status_code for token in (old, new, auction.token("2"))
+    ] == [401, 200, 200]
+    stored = str(
+        [operator.server.sql(f"SELECT * FROM {t}") for t in ("server_link", "server_logline", "django_session")]
+    )
+    assert not any(token in stored for token in (old, new, auction.token("2")))
+    assert submit(operator.client, f"{auction.path}links", {"replace": "on"}).text.count("/bid#") == 5
+    assert auction.call("2").status_code == 401
+
+
+def test_names_stay_text_and_public_pages_have_none(operator):
+    buyer = f"=cmd {HOSTILE}"
+    auction = operator.live(Market.from_values([Item(HOSTILE, 0, 0)], {f"x{buyer}": {}, "other": {}}), title=HOSTILE)
+    for name in auction.links:
+        auction.answer(name, 1, HOSTILE)
+    reissued = submit(operator.client, f"{auction.path}reissue", {"buyer": f"x{buyer}"})
+    auction.do("close").reach("cleared").do("publish")
+    public = [
+        auction.anyone.get(f"/auctions/{auction.slug}/{name}") for name in ("", "log.csv", "public.json", "report.html")
+    ]
+    assert not any("cmd" in page.text for page in [*public, auction.anyone.get(f"/api/v1/auctions/{auction.slug}")])
+    preview = operator.upload(f"item\n{HOSTILE[:28]}\n".encode(), b"buyer\nx\n", title=HOSTILE)
+    pages = [public[0], public[3], reissued, preview, *map(operator.client.get, ("/", "/operator/", auction.path))]
+    assert all("&lt;img" in page.text and "<img" not in page.text for page in pages)
+    cancelled = operator.live(PAPER).do("cancel", reason="=1+1")
+    assert b",'=1+1" in cancelled.file("log.csv")
+
+
+def test_sign_ins_are_limited_by_address(operator):
+    guesser, elsewhere = (operator.server.client(**{"X-Forwarded-For": f"127.0.0.{n}"}) for n in (21, 22))
+    tries = [
+        submit(guesser, "/login", {"username": "officer", "password": f"guess {n}"}).status_code for n in range(11)
+    ]
+    assert tries == [200] * 10 + [429]
+    assert submit(guesser, "/login", {"username": "officer", "password": PASSWORD}).status_code == 429
+    assert submit(elsewhere, "/login", {"username": "officer", "password": PASSWORD}).url.path == "/operator/"
+    assert submit(elsewhere, "/operator/logout").url.path == "/"
+    assert elsewhere.get("/operator/").status_code == 302
+
+
+def test_requests_are_limited(new_server, tmp_path):
+    # The server's clock stands still, so every request falls in one window.
+    (tmp_path / "sitecustomize.py").write_text("import time\ntime.time = lambda now=time.time(): now\n")
+    with new_server(env={"PYTHONPATH": str(tmp_path)}) as server:
+        auction = Operator(server).create(PAPER)
+        for token, path in ((auction.token("1"), "/api/v1/me/terms"), ("wrong", "/api/v1/me"), (None, "/api/v1/")):
+            client = server.client(token, **{"X-Forwarded-For": "127.0.0.30"})
+            assert next(n for n in range(700) if client.get(path).status_code == 429) == 600
+            assert int(client.get(path).headers["Retry-After"]) > 0
+        assert auction.call("2").status_code == 200
+
+
+@pytest.mark.parametrize(
+    ("path", "header", "status"),
+    [
+        ("/api/v1/me/bid", "Content-Length: 2000001", 413),
+        ("/operator/new", "Content-Length: 50000001", 413),
+        ("/login", "Transfer-Encoding: chunked", 411),
+        ("/operator/new", "Content-Length: 40000000", 302),
+    ],
+)
+def test_large_requests_are_turned_away_unread(operator, path, header, status):
+    with socket.create_connection(("127.0.0.1", operator.server.port), 60) as line:
+        line.sendall(f"POST {path} HTTP/1.1\r\nHost: 127.0.0.1\r\n{header}\r\n\r\n".encode())
+        assert int(line.recv(100).split()[1]) == status
+
+
+def test_the_setup_link_works_once_and_only_with_its_code(new_server):
+    with new_server() as server:
+        account = {"username": "officer", "password1": PASSWORD, "password2": PASSWORD}
+        code = {"code": re.search(r"/setup#(\w+)", server.printed)[1]}
+        assert submit(server.client(), "/setup", account | {"code": "guess"}).status_code == 403
+        assert "too short" in complaint(
+            submit(server.client(), "/setup", account | code | {"password1": "a", "password2": "a"})
+        )
+        assert submit(server.client(), "/setup", account | code).url.path == "/operator/"
+        assert submit(server.client(), "/setup", account | code | {"username": "second"}).url.path == "/login"
+        server.kill()
+        assert "/setup#" not in server.start().printed
+        server.kill()
+        server.words = ["--new-operator"]
+        assert "/setup#" in server.start().printed
+
+
+def test_the_documented_production_set_up_passes_the_deployment_check_and_insists_on_https(new_server):
+    server = new_server(env={"CAPCLEAR_URL": "https://auctions.example.org"})
+    words = [sys.executable, "-m", "capclear", "serve", "--check", "--data", server.folder / "data"]
+    assert "no issues" in subprocess.check_output(words, env=server.env, text=True)
+    assert subprocess.run(words, env=server.env | {"CAPCLEAR_URL": ""}, capture_output=True).returncode == 1
+    server.port = free_port("127.0.0.1", 0)
+    with server:
+        assert (
+            server.client(Host="auctions.example.org").get("/").headers["Location"] == "https://auctions.example.org/"
+        )
+        assert server.client(**{"X-Forwarded-Proto": "https"}).get("/").status_code == 400
+        page = server.client(**{"Host": "auctions.example.org", "X-Forwarded-Proto": "https"}).get("/login")
+        assert "Secure" in page.headers["Set-Cookie"]
+        assert "max-age" in page.headers["Strict-Transport-Security"]

@@ -1,0 +1,90 @@
+"""`capclear agent`, `capclear rehearse`, and what `capclear serve` refuses."""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from capclear import Item, Market
+from tests.markets import DATA, PAPER, PAPER_FILES
+from tests.server.harness import Server
+
+
+@pytest.mark.parametrize(
+    ("files", "words"),
+    [
+        (PAPER_FILES, ["--seed", "5"]),
+        ([DATA / "formats" / "market" / f"{n}.csv" for n in ("items", "values")], ["--seed", "é", "--json"]),
+    ],
+)
+def test_rehearse_prints_what_clear_prints(run, files, words, monkeypatch):
+    monkeypatch.setenv("DATABASE_URL", "not for a rehearsal")
+    assert run("rehearse", *files, *words).stdout == run("clear", *files, *words).stdout
+    assert list(Path().iterdir()) == []
+
+
+def test_an_agent_reads_its_own_values_in_any_shape_and_bids_sealed(run, operator):
+    auction = operator.sealed(PAPER)
+    Path("mine.csv").write_text("item,value\na,$9.50\nd,2\n")
+    Path("mine.json").write_text('{"b": 4}')
+    Path("link.txt").write_text(auction.links["4"] + "\n")
+    assert "rounded down" in run("agent", "link.txt", "mine.csv", "--receipt", "receipt.json").stderr
+    assert (
+        json.loads(Path("receipt.json").read_text())["bid"]["values"]
+        == auction.me("4")["bid"]["values"]
+        == {"a": 9, "d": 2}
+    )
+    assert json.loads(run("agent", "link.txt", "mine.json", "--json").stdout)["bid"]["values"] == {"b": 4}
+    assert "version 3" in run("agent", auction.links["4"], PAPER_FILES[1]).stdout
+    assert auction.me("4")["bid"]["values"] == PAPER.row(3)
+
+
+def test_an_agent_bids_live_to_the_end(run, operator):
+    auction = operator.live(Market.from_values([Item("a", "1.25")], {"me": {}}))
+    Path("mine.csv").write_text("item,value\na,7\n")
+    assert run("agent", auction.links["me"], "mine.csv").stdout == "You get a and pay 1.25.\n"
+
+
+def test_an_agent_names_what_is_wrong(run, operator):
+    link = operator.sealed(PAPER).links["1"]
+    for content, cause in [
+        ("item,value\nz,1\n", 'no item "z" in the auction'),
+        ("item,value\na,1\na,2\n", "twice"),
+        ("buyer,a\n7,1\n8,1\n", "no row for"),
+    ]:
+        Path("mine.csv").write_text(content)
+        assert cause in run("agent", link, "mine.csv", status=2).stderr
+    assert "whole private link" in run("agent", link.partition("#")[0], "mine.csv", status=2).stderr
+    assert "not valid" in run("agent", f"{link}0", "mine.csv", status=2).stderr
+
+
+def test_serve_names_what_stops_it(operator, tmp_path):
+    (tmp_path / "file").touch()
+    for words, env, cause in [
+        (["--port", str(operator.server.port)], {}, "Try another --port"),
+        (["--data", "file"], {}, "cannot use this folder"),
+        ([], {"DATABASE_URL": "mysql://"}, "postgresql://"),
+        ([], {"CAPCLEAR_URL": "auctions"}, "CAPCLEAR_URL must"),
+        ([], {"CAPCLEAR_TIME_ZONE": "Nowhere"}, "timezone"),
+    ]:
+        command = [sys.executable, "-m", "capclear", "serve", "--port", "0", *words]
+        done = subprocess.run(
+            command, env=Server(tmp_path, env=env).env, cwd=tmp_path, capture_output=True, text=True, timeout=120
+        )
+        assert (done.returncode, cause in done.stderr, "Traceback" in done.stderr) == (2, True, False)
+
+
+@pytest.mark.parametrize("kind", ["live", "sealed"])
+def test_schemathesis_finds_no_server_error(operator, kind, tmp_path):
+    auction = getattr(operator, kind)(PAPER)
+    checks = "not_a_server_error,response_schema_conformance"
+    words = [Path(sys.executable).with_name("schemathesis"), "run", f"{operator.server.address}/api/v1/openapi.json"]
+    words += ["--checks", checks, "--max-examples", "40", "--seed", "1", "--phases", "coverage,fuzzing"]
+    words += ["-H", f"Authorization: Bearer {auction.token('1')}", "-H", "X-Forwarded-For: 127.0.0.40"]
+    done = subprocess.run(
+        words, cwd=tmp_path, env=operator.server.env | {"no_proxy": "127.0.0.1"}, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stdout
+    assert "Tested: 5" in done.stdout

@@ -1,0 +1,105 @@
+"""SIGKILL at random points of a live auction."""
+
+import asyncio
+import json
+import random
+from collections import defaultdict
+
+from capclear import Item, Market, clear, verify
+from capclear.client import connection
+from capclear.client.agent import bid_live
+from capclear.protocol import SincereBuyer, run_auction
+from tests.server.harness import Operator
+
+KILLS = 50
+
+# Draws come early and prices go on rising after each, so kills fall on both sides of them.
+ITEMS = [Item("a", 0, 6), Item("b", 0, 14, 2), Item("c", 0, 24), Item("d", 0, 60)]
+MARKET = Market.from_values(
+    ITEMS, {f"b{n}": {"a": 90, "b": 80 + n % 3, "c": 70 + n % 2, "d": 30 + n} for n in range(10)}
+)
+
+
+def fewest_answers():
+    """Return about how many answers the auction takes; the seed changes that a little."""
+    asked = []
+
+    class Counted(SincereBuyer):
+        def receive(self, message):
+            asked.append(message)
+            return super().receive(message)
+
+    agents = {buyer: Counted(MARKET.row(at)) for at, buyer in enumerate(MARKET.buyers)}
+    run_auction(MARKET, seed="s", agents=agents, long_steps=False)
+    return int(0.85 * len(asked))
+
+
+def test_no_acknowledged_answer_is_lost_no_draw_changes_and_the_outcome_is_the_same(new_server, tmp_path, monkeypatch):
+    monkeypatch.setattr(connection, "LONGEST_PAUSE", 0.2)
+    rng, acknowledged, winners, drawn_at_kill = random.Random(0), defaultdict(dict), {}, []
+
+    def note(asked, answer):
+        acknowledged[asked["buyer"]][answer["question"]] = answer["demand"]
+
+    async def bid(at, buyer):
+        async with connection.Connection(auction.links[buyer]) as line:
+            await bid_live(line, MARKET.row(at), note)
+
+    def crash_and_look():
+        # This blocks the agents, with their requests in flight, until the state has been read.
+        server.kill()
+        server.start()
+        for buyer in MARKET.buyers:
+            me = auction.me(buyer)
+            assert int(me["stamp"].split("-")[1]) >= len(acknowledged[buyer])
+            assert me["live"]["won"] == winners.get(buyer, me["live"]["won"])
+            winners.update({buyer: me["live"]["won"]} if me["live"]["won"] else {})
+        drawn_at_kill.append(len(winners))
+
+    async def everything():
+        agents = asyncio.gather(*map(bid, range(len(MARKET.buyers)), MARKET.buyers))
+        await asyncio.sleep(0.5)
+        for point in sorted(rng.sample(range(fewest_answers()), KILLS)):
+            while sum(map(len, acknowledged.values())) < point and not agents.done():
+                await asyncio.sleep(0.002)
+            await asyncio.sleep(rng.uniform(0, 0.01))
+            crash_and_look()
+        await agents
+
+    with new_server() as server:
+        auction = Operator(server).live(MARKET)
+        asyncio.run(everything())
+        transcript = json.loads(auction.file("record.json"))
+        verify(auction.file("record.json", tmp_path))
+        assert "Traceback" not in server.log.read_text()
+
+    assert len(drawn_at_kill) == KILLS
+    assert len(set(drawn_at_kill)) >= 3
+    for buyer, answers in acknowledged.items():
+        assert [said["demand"] for said in transcript["answers"] if said["buyer"] == buyer] == list(answers.values())
+    expected = clear(MARKET, seed=transcript["seed"]).to_dict()
+    assert all(transcript[key] == expected[key] for key in ("prices", "allocation", "draws"))
+    assert winners.items() <= transcript["allocation"].items()
+
+
+def test_time_that_the_server_was_down_counts_against_nobody(new_server):
+    with new_server() as server:
+        auction = Operator(server).live(MARKET)
+        server.kill()
+        server.sql("UPDATE server_auction SET deadline = '2020-01-01 00:00:00'")
+        server.start()
+        assert auction.answer("b0", 1, "a").status_code == 200
+        assert b"restarted" in auction.file("log.csv")
+
+
+def test_a_job_that_was_killed_starts_again(new_server, tmp_path):
+    with new_server() as server:
+        auction = Operator(server).sealed(MARKET)
+        auction.bid("b0", {"a": 5})
+        for step, data, status in (("close", {}, "committed"), ("seed", {"number": 1, "randomness": "1"}, "cleared")):
+            auction.do(step, **data)
+            server.kill()
+            server.start()
+            auction.reach(status)
+        assert verify(auction.file("record.json", tmp_path)).fingerprint == auction.overview()["fingerprint"]
+        assert json.loads(auction.file("record.json"))["allocation"]["b0"] == "a"

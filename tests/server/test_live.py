@@ -1,0 +1,160 @@
+import asyncio
+import json
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import pytest
+
+from capclear import Item, Market, clear, verify
+from capclear.client.agent import bid_live
+from capclear.client.connection import Connection
+from tests.markets import PAPER, PAPER_VALUES, random_market
+from tests.server.harness import until
+
+SCRIPT = Path(__file__).parents[2] / "scripts" / "redo_draws.py"
+ONE_FLAT = Market.from_values([Item("a", 1, 9)], {"x": {}, "y": {}, "z": {}})
+
+
+def run_agents(auction, buyers=None):
+    async def bid(buyer):
+        async with Connection(auction.links[buyer]) as line:
+            return await bid_live(line, auction.market.row(auction.market.buyers.find(buyer)))
+
+    async def everyone():
+        return await asyncio.wait_for(asyncio.gather(*map(bid, buyers or auction.market.buyers)), 120)
+
+    return asyncio.run(everyone())
+
+
+@pytest.mark.parametrize(
+    ("market", "options"), [(PAPER, {}), (random_market(14, buyers=12, top=40), {"long_steps": "on"})]
+)
+def test_agents_reach_the_outcome_of_clear_and_the_transcript_verifies(operator, market, options, tmp_path):
+    auction = operator.live(market, **options)
+    fingerprint, ends = auction.overview()["fingerprint"], run_agents(auction)
+    transcript = json.loads(auction.file("record.json"))
+    expected = clear(market, seed=transcript["seed"]).to_dict()
+    assert [transcript[key] for key in ("prices", "allocation", "draws")] == [
+        expected[k] for k in ("prices", "allocation", "draws")
+    ]
+    assert [end["result"]["item"] for end in ends] == list(expected["allocation"].values())
+    assert all(bid["values"] == {} for bid in transcript["bids"])
+    assert any(said["step"] for said in transcript["answers"]) == bool(options)
+    found = verify(auction.file("record.json", tmp_path), fingerprint=fingerprint)
+    (tmp_path / "receipt.json").write_text(ends[0]["receipt"])
+    assert verify(auction.file("public.json", tmp_path), receipt=tmp_path / "receipt.json").result == found.result
+    subprocess.run([sys.executable, SCRIPT, tmp_path / "public.json"], check=True)
+
+
+def test_the_seed_is_shown_to_nobody_while_the_auction_runs(operator):
+    auction = operator.live(ONE_FLAT)
+    ((seed, secret),) = operator.server.sql(
+        f"SELECT held_seed, secret FROM server_auction WHERE slug = '{auction.slug}'"
+    )
+    shown = [auction.call("x"), auction.anyone.get(f"/auctions/{auction.slug}/"), auction.operator.get(auction.path)]
+    texts = [
+        *(page.text for page in shown),
+        str(auction.overview()),
+        *(auction.file(n).decode() for n in ("commitment.json", "log.csv")),
+    ]
+    assert not any(seed in text or secret in text for text in texts)
+
+
+def test_only_buyers_whose_demand_could_change_are_asked_again(operator):
+    auction = operator.live(PAPER)
+    for buyer, item in zip("12345", "cccad", strict=True):
+        auction.answer(buyer, 1, item)
+    assert [buyer for buyer in "12345" if auction.me(buyer)["live"]["question"]] == ["1", "2", "3"]
+
+
+def test_a_contradiction_is_refused_with_the_reason_and_can_be_mended(operator):
+    auction = operator.live(ONE_FLAT)
+    for buyer in "xyz":
+        auction.answer(buyer, 1, "a")
+    refused = auction.answer("x", 2, None)
+    assert refused.status_code == 422
+    assert "contradicts what was said in round 0" in refused.json()["detail"]
+    assert "One answer that fits is: nothing and a" in refused.json()["detail"]
+    for bad in (
+        auction.answer("x", 2, "b"),
+        auction.answer("x", 2, step=3),
+        auction.answer("x", 2),
+        auction.answer("x", 2, "a", step=1),
+    ):
+        assert bad.status_code == 422
+    assert auction.answer("x", 2, "a", None).status_code == 200
+
+
+def test_repeated_early_late_and_simultaneous_answers_are_safe(operator):
+    auction = operator.create(ONE_FLAT)
+    assert auction.answer("x", 1, "a").status_code == 409
+    auction.do("open")
+    assert auction.answer("x", 2, "a").status_code == 409
+    with ThreadPoolExecutor(12) as pool:
+        same = list(pool.map(lambda n: auction.answer("xy"[n % 2], 1, "a").status_code, range(12)))
+        rivals = list(
+            pool.map(lambda n: auction.answer("z", 1, *[["a"], [None], ["a", None]][n]).status_code, range(3))
+        )
+    assert (set(same), sorted(rivals)) == ({200}, [200, 409, 409])
+    assert auction.answer("x", 1, "a").json()["live"]["question"]["number"] == 2
+    assert auction.answer("x", 1, None).status_code == 409
+    assert auction.bid("x", {"a": 5}).status_code == 409
+    assert auction.overview()["round"] == 1
+    auction.do("pause")
+    assert auction.answer("x", 2, "a").status_code == 409
+    auction.do("resume")
+    assert auction.answer("x", 2, "a").status_code == 200
+
+
+def test_the_absent_are_answered_for_by_their_least_values(operator, tmp_path):
+    market = Market.from_values([Item("a", 1, 9)], {"keen": {"a": 8}, "leaves": {"a": 9}, "never": {"a": 9}})
+    auction = operator.live(market, round_seconds=4)
+    assert auction.answer("leaves", 1, "a").status_code == 200
+    (end,) = run_agents(auction, ["keen"])
+    assert (end["result"]["item"], end["result"]["price"]) == ("a", 2)
+    answers = [
+        (said["buyer"], said["demand"])
+        for said in json.loads(auction.file("record.json"))["answers"]
+        if said["timed_out"]
+    ]
+    assert answers == [("never", [None]), ("leaves", [None, "a"])]
+    assert "Time ran out" in auction.answer("never", 1, "a").json()["detail"]
+    assert "equilibrium" in verify(auction.file("record.json", tmp_path)).proved[-1]
+
+
+def test_closing_answers_for_everyone_and_charges_no_more_than_was_shown(operator):
+    auction = operator.live(ONE_FLAT)
+    for buyer in "xy":
+        auction.answer(buyer, 1, "a")
+    assert auction.do("close").reach("cleared").overview()["prices"] == {"a": 2}
+
+
+def test_a_fresh_seed_comes_only_after_the_entrants_are_fixed(operator, tmp_path):
+    auction = operator.live(PAPER, seeding="event")
+    assert "not waiting for a seed" in auction.refusal("seed", number=1, randomness="4")
+    with ThreadPoolExecutor(1) as pool:
+        agents = pool.submit(run_agents, auction)
+        first = until(lambda: auction.overview()["awaiting"])
+        assert (first["item"], first["entrants"]) == ("c", 2)
+        assert first["fingerprint"] in auction.anyone.get(f"/auctions/{auction.slug}/log.csv").text
+        auction.do("seed", number=1, randomness="4 4 1")
+        assert until(lambda: auction.overview()["awaiting"])["item"] is None
+        assert "not waiting for a seed" in auction.refusal("seed", number=1, randomness="6")
+        auction.do("seed", number=2, randomness="2 5")
+        assert len(agents.result()) == len(PAPER_VALUES)
+    assert json.loads(auction.file("record.json"))["randomness"] == ["4 4 1", "2 5"]
+    assert verify(auction.file("record.json", tmp_path)).result == verify(auction.file("public.json", tmp_path)).result
+    subprocess.run([sys.executable, SCRIPT, tmp_path / "public.json"], check=True)
+
+
+def test_a_waiting_request_returns_with_the_next_question(operator):
+    auction = operator.live(ONE_FLAT)
+    stamp = auction.answer("x", 1, "a").json()["stamp"]
+    assert auction.call("x", params={"seen": stamp, "wait": 1}).json()["stamp"] == stamp
+    with ThreadPoolExecutor(1) as pool:
+        waiting = pool.submit(auction.call, "x", params={"seen": stamp, "wait": 30})
+        for buyer in "yz":
+            auction.answer(buyer, 1, "a")
+        assert waiting.result().json()["live"]["prices"] == {"a": 2}

@@ -1,0 +1,62 @@
+"""Each release's database opens whole: its results are still there, and its running auction goes on."""
+
+import gzip
+import json
+import sqlite3
+from contextlib import closing
+
+import psycopg
+import pytest
+
+from capclear import clear, verify
+from tests.markets import DATA, PAPER
+from tests.server.harness import PASSWORD, Auction, submit
+from tests.server.test_live import run_agents
+
+SAMPLES = DATA / "databases"
+
+
+def restore(server, release):
+    sample = json.loads(
+        gzip.decompress((SAMPLES / f"{release}-{'postgres' if server.database else 'sqlite'}.json.gz").read_bytes())
+    )
+    if server.database:
+        with psycopg.connect(server.database) as database:
+            database.execute(sample["dump"])
+    else:
+        (server.folder / "data").mkdir()
+        with closing(sqlite3.connect(server.folder / "data" / "capclear.sqlite3")) as database:
+            database.executescript(sample["dump"])
+    return sample
+
+
+@pytest.mark.parametrize("release", sorted({path.name.split("-")[0] for path in SAMPLES.iterdir()}))
+def test_a_released_database_opens_whole(new_server, release, tmp_path):
+    server = new_server()
+    sample = restore(server, release)
+    with server:
+        operator = server.client()
+        assert submit(operator, "/login", {"username": "officer", "password": PASSWORD}).url.path == "/operator/"
+        sealed, live = (
+            Auction(server, operator, sample[kind]["slug"], PAPER, sample[kind]["tokens"])
+            for kind in ("sealed", "live")
+        )
+        assert (
+            verify(sealed.file("record.json", tmp_path)).result
+            == sealed.overview()["result"]
+            == sample["sealed"]["result"]
+        )
+        assert sealed.me("5")["result"]["item"] == "d"
+        assert live.overview()["round"] == 1
+        ends = run_agents(live)
+        assert [end["result"]["item"] for end in ends] == list(
+            clear(PAPER, seed=sample["live"]["seed"]).allocation.values()
+        )
+
+
+def test_a_database_from_a_later_release_is_refused(new_server):
+    server = new_server()
+    restore(server, "1")
+    server.sql("INSERT INTO django_migrations (app, name, applied) VALUES ('server', '9999_later', '2099-01-01')")
+    with pytest.raises(AssertionError, match="written by a later release"):
+        server.start()
