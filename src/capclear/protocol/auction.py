@@ -18,8 +18,8 @@ from capclear.protocol.seller import Seller
 
 log = logging.getLogger("capclear")
 
-# The `paper` rule is slow once rounds x buyers could pass this.
-SLOW_WORK = 500_000
+# The `paper` rule is slow once rounds x buyers could pass SLOW_WORK. A round costs ROUND_WORK buyers by itself.
+SLOW_WORK, ROUND_WORK = 500_000, 50
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ def run_auction(
     }
     seller = Seller(market, rule=rule, long_steps=long_steps, trusted=bidders.keys() - agents.keys())
     start, span = sum(seller.prices.values()), _price_span(market) + sum(seller.units_left.values())
-    if rule == "paper" and span * len(market.buyers) > SLOW_WORK:
+    if rule == "paper" and span * (ROUND_WORK + len(market.buyers)) > SLOW_WORK:
         log.warning(
             f"The paper rule moves one tick or one unit a round and may need up to {span:,} rounds here. "
             "The standard rule takes long steps and is much faster."

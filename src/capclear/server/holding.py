@@ -21,6 +21,8 @@ MOST_HOLDS_A_BUYER = 4
 
 # How often the database is looked at: quickly while there has been news lately, and otherwise slowly.
 BUSY_SECONDS, IDLE_SECONDS, LATELY_SECONDS = 0.02, 0.25, 2
+# A look costs time for each who waits, so a crowd is looked at less often and looking keeps a fixed share.
+SECONDS_A_WAITER = 0.0002
 
 
 class Hold(NamedTuple):
@@ -61,7 +63,8 @@ class WaitingRoom:
 
     async def _watch(self) -> None:
         while self._waiting:
-            await asyncio.sleep(BUSY_SECONDS if time.monotonic() < self._busy_until else IDLE_SECONDS)
+            pause = BUSY_SECONDS if time.monotonic() < self._busy_until else IDLE_SECONDS
+            await asyncio.sleep(max(pause, SECONDS_A_WAITER * len(self._waiting)))
             # Only those who waited before the look: a later arrival may have seen newer news than it finds.
             waiting = [(key, news, seen) for key, own in self._waiting.items() for news, seen in own.items()]
             now = await asyncio.get_running_loop().run_in_executor(self._thread, _look, list(self._waiting))
