@@ -1,5 +1,6 @@
 """Synthetic markets of every shape, and a reader for their reports."""
 
+import re
 from functools import cache
 from html.parser import HTMLParser
 
@@ -43,6 +44,18 @@ def reported(name):
     market = MARKETS[name]()
     outcome = clear(market, seed="demo")
     return market, outcome, result_page(market, outcome)
+
+
+def assert_small_and_self_contained(html):
+    tags = Page(html).tags
+    ids = [attrs["id"] for _, attrs in tags if "id" in attrs]
+    links = [attrs[key] for _, attrs in tags for key in ("href", "src") if key in attrs]
+    assert len(html.encode()) < 150_000
+    assert "default-src 'none'" in html
+    assert not {tag for tag, _ in tags} & {"script", "link", "img", "image", "style"}
+    assert len(ids) == len(set(ids))
+    assert {*links, *re.findall(r"url\((.*?)\)", html)} <= {f"#{name}" for name in ids}
+    assert all(attrs["aria-label"] for tag, attrs in tags if tag == "svg")
 
 
 class Page(HTMLParser):

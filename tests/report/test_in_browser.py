@@ -4,6 +4,7 @@ import pytest
 
 from tests.browser import axe_violations
 from tests.report.pages import reported
+from tests.report.what_if import KINDS, analysed
 
 # Each visible chart label that is cut off by its chart's edge, or is under 10 pixels tall.
 ILLEGIBLE = """[...document.querySelectorAll("svg text")].filter(text => {
@@ -21,8 +22,20 @@ def page(browser):
 @pytest.mark.parametrize("width", [1100, 360])
 @pytest.mark.parametrize("name", ["demo", "odd ids", "huge amounts", "many tight", "nothing"])
 def test_a_report_is_accessible_fits_the_screen_and_loads_nothing(page, tmp_path, name, width):
+    assert_usable(page, tmp_path, reported(name)[2], width)
+
+
+@pytest.mark.parametrize(
+    ("kind", "name", "width"),
+    [*((kind, "odd ids", 360) for kind in KINDS), ("sweep", "demo", 1100), ("odds", "demo", 1100)],
+)
+def test_a_what_if_page_is_accessible_fits_the_screen_and_loads_nothing(page, tmp_path, kind, name, width):
+    assert_usable(page, tmp_path, analysed(kind, name)[2], width)
+
+
+def assert_usable(page, tmp_path, html, width):
     file, requests, complaints = tmp_path / "report.html", [], []
-    file.write_text(reported(name)[2], encoding="utf-8")
+    file.write_text(html, encoding="utf-8")
     page.on("request", lambda request: requests.append(request.url))
     page.on("console", lambda message: complaints.append(message.text))
     page.set_viewport_size({"width": width, "height": 800})

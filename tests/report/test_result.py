@@ -14,23 +14,14 @@ from capclear.report.recipe import first_pick
 from capclear.report.result import Proof, result_page
 from capclear.report.tables import LEADING_ROWS
 from tests.markets import PAPER, random_market
-from tests.report.pages import MARKETS, ODD_IDS, Page, contest, reported
+from tests.report.pages import MARKETS, ODD_IDS, Page, assert_small_and_self_contained, contest, reported
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
 
 
 @pytest.mark.parametrize("name", MARKETS)
 def test_every_page_is_small_and_self_contained(name):
-    html = reported(name)[2]
-    tags = Page(html).tags
-    ids = [attrs["id"] for _, attrs in tags if "id" in attrs]
-    links = [attrs[key] for _, attrs in tags for key in ("href", "src") if key in attrs]
-    assert len(html.encode()) < 150_000
-    assert "default-src 'none'" in html
-    assert not {tag for tag, _ in tags} & {"script", "link", "img", "image", "style"}
-    assert len(ids) == len(set(ids))
-    assert {*links, *re.findall(r"url\((.*?)\)", html)} <= {f"#{name}" for name in ids}
-    assert all(attrs["aria-label"] for tag, attrs in tags if tag == "svg")
+    assert_small_and_self_contained(reported(name)[2])
 
 
 def test_the_papers_example_reads_as_the_paper_has_it():

@@ -35,10 +35,15 @@ def measures_method(rows: list[Measures], tick: Tick, seed: str) -> str:
     simulated = [row for row in rows if not row.exact]
     if not simulated:
         return "Figures are exact expectations over the lots."
+    margin = rounded(max(row.margin for row in simulated), tick.places)
+    trust = (
+        f"total values are within {margin} at 95% confidence"
+        if simulated[0].runs > 1
+        else "one run gives no margin of error"
+    )
     return (
         f"Figures are expectations over the lots. {counted(len(simulated), 'row')} of {len(rows)} came from "
-        f"{counted(simulated[0].runs, 'simulated run')} with seed {seed}; total values are within "
-        f"{rounded(max(row.margin for row in simulated), tick.places)} at 95% confidence."
+        f"{counted(simulated[0].runs, 'simulated run')} with seed {seed}; {trust}."
     )
 
 
@@ -71,12 +76,13 @@ def lies(found: Manipulation, most: int | None = None) -> str:
 
 def search_method(found: Manipulation) -> str:
     """Say how far a search can be trusted."""
+    tried = "1 strategy" if found.tried == 1 else f"{found.tried:,} strategies"
     if found.exhaustive:
         return (
             f"The search was exhaustive. No price passes its cap or the other buyers' highest value, so larger gaps "
-            f"between reported values change no demand; that leaves {found.tried:,} strategies, and all were tried."
+            f"between reported values change no demand; that leaves {tried}, and none was left out."
         )
-    return f"This is only the best of {found.tried:,} strategies tried; a better one may exist."
+    return f"This is only the best of {tried} tried; a better one may exist."
 
 
 def payoff_method(found: Manipulation) -> str:

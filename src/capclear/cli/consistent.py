@@ -32,5 +32,8 @@ def consistent(
         amounts = {item: json_number(unit.amount(value)) for item, value in values.items()}
         say_json({"format": 1, "consistent": True, "values": amounts})
         return
+    if not values:
+        say("The reports are consistent. They demand no item, so none needs a value.")
+        return
     say("The reports are consistent. These are the least values that explain them; no other item needs one.", "")
     show_table(("Item", "Value"), [(item, unit.text(value)) for item, value in values.items()], [1])

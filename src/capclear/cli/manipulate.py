@@ -38,7 +38,7 @@ def manipulate(
         raise InputError("Give --buyer ID, with or without --misreport; or give --all.")
     files.check_outputs(report)
     options: dict[str, Any] = {"objective": objective, "item": item, "rule": rule, "budget": budget, "seed": seed}
-    given = dict(map(_pair, misreport)) if misreport else None
+    given = _misreport(misreport) if misreport else None
     found: Manipulation | Manipulability
     with showing_progress() as progress:
         market = files.read(reading, progress)
@@ -59,11 +59,18 @@ def manipulate(
         _show_all(found, market.tick)
 
 
-def _pair(text: str) -> tuple[str, str | None]:
-    item, _, amount = text.rpartition("=")
-    if not item:
-        raise InputError(f'--misreport "{text}": write it as ITEM=AMOUNT, or ITEM= to give no value.')
-    return item.strip(), amount.strip() or None
+def _misreport(texts: list[str]) -> dict[str, str | None]:
+    given: dict[str, str | None] = {}
+    for text in texts:
+        item, _, amount = map(str.strip, text.rpartition("="))
+        if not item:
+            raise InputError(f'--misreport "{text}": write it as ITEM=AMOUNT, or ITEM= to give no value.')
+        if "," in amount:
+            raise InputError(f'--misreport "{text}": write the amount without commas, as in 1200.50.')
+        if item in given:
+            raise InputError(f'--misreport names "{item}" twice. Give each item once.')
+        given[item] = amount or None
+    return given
 
 
 def _show_one(found: Manipulation, tick: Tick) -> None:

@@ -58,6 +58,8 @@ def odds(
 
             write_page(report, odds_page(market, found))
             notice(f"Wrote {report}.")
+    if buyer is not None and (out or report or as_json):
+        notice("--buyer narrows only the printed table: --out, --report and --json cover every buyer.")
     if as_json:
         say_json(found.to_dict() | ({"tree": states} if states else {}))
         return

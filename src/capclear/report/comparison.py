@@ -6,9 +6,9 @@ from matplotlib.axes import Axes
 
 from capclear.analysis.comparison import MECHANISMS, Comparison
 from capclear.analysis.measures import TITLES
-from capclear.analysis.wording import rounded
+from capclear.analysis.wording import measure_cells, rounded
 from capclear.model.market import Market
-from capclear.model.summary import percent
+from capclear.model.money import Tick
 from capclear.report.charts import compact, draw_bars, name_rows
 from capclear.report.measures import measure_table
 from capclear.report.page import render
@@ -37,17 +37,20 @@ def comparison_page(market: Market, comparison: Comparison) -> str:
         units=sum(offered.values()),
         offered=len(offered),
         measures=measure_table([(MECHANISMS[key], row) for key, row in found.items()], market.tick, comparison.seed),
-        chart=_chart(comparison) if offered and len(market.buyers) else None,
+        chart=_chart(comparison, market.tick) if offered and len(market.buyers) else None,
         items=leading(list(offered), lambda item: offered[item] * found["mapr"].prices[item]),
     )
 
 
-def _chart(comparison: Comparison) -> Chart:
+def _chart(comparison: Comparison, tick: Tick) -> Chart:
     found = comparison.mechanisms
 
     def draw(place: int, key: str, axes: Axes, layout: Layout) -> None:
         figures = [getattr(measures, key) for measures in found.values()]
-        texts = [percent(figure) if key == "share_by_lot" else compact(round(figure, 6), 4) for figure in figures]
+        texts = [
+            compact(figure, 4) if abs(figure) >= 1_000 else measure_cells(measures, tick)[place]
+            for figure, measures in zip(figures, found.values(), strict=True)
+        ]
         draw_bars(axes, figures, texts, [BLUE if name == "mapr" else PALE for name in found], 0.7)
         name_rows(axes, ["" if place % layout.panel_columns else SHORT_NAMES[name] for name in found])
         axes.set_title(TITLES[key], loc="left", fontsize=10, fontweight="bold")
