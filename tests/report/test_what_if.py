@@ -66,6 +66,7 @@ def test_simulated_odds_show_their_ranges_and_claim_no_certainty():
     assert served == pytest.approx(sum(found.chance_of_any.values()), abs=0.05)
     assert f"Served in no run {list(found.chance_of_any.values()).count(0)} " in page.text
     assert odds_method(found) in page.text
+    assert "may still be possible. The figures" in page.text
     assert "Certain" not in page.text
 
 
