@@ -21,7 +21,12 @@ from tests.markets import DATA, random_market
 
 SAMPLES = DATA / "formats"
 PUBLIC = sorted(SAMPLES.glob("public-*.json"))
-STORED = [*PUBLIC, *sorted(SAMPLES.glob("record-*.json")), *sorted(SAMPLES.glob("transcript-*.json")), SAMPLES / "commitment-1.json"]
+STORED = [
+    *PUBLIC,
+    *sorted(SAMPLES.glob("record-*.json")),
+    *sorted(SAMPLES.glob("transcript-*.json")),
+    SAMPLES / "commitment-1.json",
+]
 SCRIPT = Path(__file__).parents[2] / "scripts" / "redo_draws.py"
 
 

@@ -101,3 +101,10 @@ def test_the_command(run):
     assert json.loads(run("consistent", "lie.json", "--json", status=1).stdout)["conflict"] == [3, 4]
     assert json.loads(run("consistent", "fine.json", "--json").stdout)["values"] == {"c": 4, "d": 6}
     assert 'report 1: "o" has no price' in run("consistent", "bad.json", status=2).stderr
+
+
+def test_the_command_refuses_a_repeated_price_and_matches_ids_in_any_unicode_form(run):
+    Path("twice.json").write_text('[{"prices": {"c": 1, "c": 5}, "demand": ["c"]}]')
+    Path("forms.json").write_text(json.dumps([{"prices": {"e\u0301": 1.5}, "demand": ["é"]}]))
+    assert 'the key "c" is repeated' in run("consistent", "twice.json", status=2).stderr
+    assert json.loads(run("consistent", "forms.json", "--json").stdout)["values"] == {"é": 1.6}

@@ -1,6 +1,5 @@
 """Read and write the stored formats. What is read may come from anyone."""
 
-import json
 from decimal import Decimal
 from pathlib import Path
 from typing import Any, TypeVar
@@ -9,6 +8,7 @@ import msgspec
 
 from capclear.audit.formats import Strict
 from capclear.files.atomic import replacing
+from capclear.files.strict_json import strict_json
 from capclear.model.errors import InputError
 
 MAX_BYTES = 1_000_000_000
@@ -72,30 +72,8 @@ def decoded(content: bytes, place: str, *kinds: type[Document]) -> Document:
 
 
 def parsed(content: bytes, place: str) -> dict[str, Any]:
-    """Return a JSON object with exact numbers. Repeated keys, which parsers read differently, are refused."""
-    try:
-        tree = json.loads(content, object_pairs_hook=_object, parse_float=_decimal, parse_constant=_decimal)
-    except RecursionError:
-        raise InputError(f"{place}: damaged: nested too deeply.") from None
-    except json.JSONDecodeError as error:
-        raise InputError(f"{place}, line {error.lineno}, column {error.colno}: not JSON: {error.msg}.") from None
-    except ValueError as error:
-        raise InputError(f"{place}: damaged: {str(error)[:200]}.") from None
+    """Return a JSON object."""
+    tree = strict_json(content, place)
     if not isinstance(tree, dict):
         raise InputError(f"{place}: expected a JSON object.")
     return tree
-
-
-def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    found = dict(pairs)
-    if len(found) < len(pairs):
-        repeated = next(key for (key, _), kept in zip(pairs, [*found, None], strict=False) if key != kept)
-        raise ValueError(f'the key "{repeated}" is repeated')
-    return found
-
-
-def _decimal(text: str) -> Decimal:
-    exponent = text.lower().partition("e")[2]
-    if len(text) > 50 or len(exponent) > 3 or not text[-1].isdigit():
-        raise ValueError(f"{text[:50]} is not an amount")
-    return Decimal(text)

@@ -1,12 +1,13 @@
 """A buyer's demand reports, as a JSON file."""
 
-import json
 from decimal import Decimal
 from pathlib import Path
 
 import msgspec
 
+from capclear.files.strict_json import strict_json
 from capclear.model.errors import InputError
+from capclear.model.ids import normal
 from capclear.model.money import AmountLike, Tick, exact
 from capclear.protocol.consistency import Report
 
@@ -26,10 +27,10 @@ def read_reports(path: Path, tick: AmountLike | None) -> tuple[list[Report], Tic
             content = file.read(MAX_BYTES + 1)
         if len(content) > MAX_BYTES:
             raise InputError(f"{path}: larger than the limit of {MAX_BYTES:,} bytes.")
-        entries = msgspec.json.decode(content.decode(json.detect_encoding(content)), type=list[_Entry])
+        entries = msgspec.convert(strict_json(content, str(path)), list[_Entry])
     except OSError as error:
         raise InputError(f"{path}: cannot read: {error.strerror}.") from None
-    except (msgspec.DecodeError, UnicodeError, RecursionError) as error:
+    except (msgspec.ValidationError, UnicodeError) as error:
         raise InputError(f'{path}: expected a list of {{"prices", "demand", "rationed"}}: {error}.') from None
     places = [f"{path}, report {number}" for number in range(1, len(entries) + 1)]
     amounts = [
@@ -40,9 +41,10 @@ def read_reports(path: Path, tick: AmountLike | None) -> tuple[list[Report], Tic
 
 
 def _report(entry: _Entry, tick: Tick, place: str) -> Report:
-    prices = {item: tick.whole(price) for item, price in entry.prices.items()}
+    prices = {normal(item): tick.whole(price) for item, price in entry.prices.items()}
+    demand, rationed = [item and normal(item) for item in entry.demand], list(map(normal, entry.rationed))
     if uneven := [item for item, ticks in prices.items() if ticks < 0]:
         raise InputError(f'{place}: the price of "{uneven[0]}" is not a multiple of the tick, {tick}.')
-    if unknown := [item for item in [*entry.demand, *entry.rationed] if item is not None and item not in prices]:
+    if unknown := [item for item in [*demand, *rationed] if item is not None and item not in prices]:
         raise InputError(f'{place}: "{unknown[0]}" has no price. Write null for "nothing".')
-    return Report(prices, frozenset(entry.demand), frozenset(entry.rationed))
+    return Report(prices, frozenset(demand), frozenset(rationed))
