@@ -2,12 +2,13 @@
 """Redo the draws of a public record with the standard library alone: python3 redo_draws.py public.json
 
 It follows docs/formats.md and shares no code with capclear. It checks the fingerprint, the tickets, the seed, every
-draw and the result hash. It takes a beacon's signature on trust: compare that with a drand relay's.
+draw, the price limits and the result hash. It takes a beacon's signature on trust: compare that with a drand relay's.
 """
 
 import json
 import string
 import sys
+from collections import Counter
 from decimal import Decimal
 from hashlib import sha256
 from pathlib import Path
@@ -90,6 +91,15 @@ def redo(record: dict) -> None:
 
 
 def check_result(record: dict) -> None:
+    sold, drawn = Counter(t["item"] for t in record["tickets"]), {d["item"] for d in record["draws"]}
+    for item in record["commitment"]["items"]:
+        name, price = item["item"], record["prices"][item["item"]]
+        require(item["floor"] <= price and (item["cap"] is None or price <= item["cap"]), f"the price of {name}")
+        require(name not in drawn or price == item["cap"], f"a draw for {name} below its cap")
+        require(
+            sold[name] == item["quantity"] or (sold[name] < item["quantity"] and price == item["floor"]),
+            f"sales of {name}",
+        )
     prices = [record["prices"][item] for item in sorted(record["prices"], key=nfc)]
     items = [nfc(t["item"]) for t in record["tickets"]]
     draws = [f for d in record["draws"] for f in (nfc(d["item"]), " ".join(d["entrants"]), " ".join(d["winners"]))]

@@ -177,6 +177,18 @@ def test_the_whole_ceremony_opens_no_socket_and_the_public_record_names_nobody(r
             in run("verify", "public.json", "--receipt", "mine.json").stdout
         )
     assert "8.25" not in published
+    Path("row.csv").write_bytes(b"\n".join(Path("all.csv").read_bytes().splitlines()[:2]))
+    assert 'the bid of "P7"' in run("verify", "public.json", "--receipt", "row.csv").stdout
+    assert "one row" in run("verify", "public.json", "--receipt", "all.csv", status=2).stderr
+
+
+def test_a_second_seed_does_not_replace_the_first_ones_record(run):
+    run("commit", *MARKET, "--event", "Dice")
+    for _ in range(2):
+        run("clear", *COMMITTED, "--seed", "1", "--record", "r.json")
+    first = Path("r.json").read_bytes()
+    assert "drawn only once" in run("clear", *COMMITTED, "--seed", "2", "--record", "r.json", status=1).stderr
+    assert Path("r.json").read_bytes() == first
 
 
 def test_the_released_commitment_and_secret_still_give_the_released_record(run):

@@ -1,5 +1,6 @@
 import csv
 import json
+import os
 import re
 import subprocess
 import sys
@@ -121,3 +122,28 @@ def test_the_result_does_not_depend_on_the_hash_seed(run):
         words = [sys.executable, "-m", "capclear", "clear", "items.csv", "values.csv", "--seed", "s", "--json"]
         outputs = {subprocess.check_output([*words, "--rule", rule], env={"PYTHONHASHSEED": n}) for n in "123"}
         assert len(outputs) == 1
+
+
+@pytest.mark.parametrize(
+    ("items", "advice"),
+    [
+        ('flat,min rent,Not to exceed\nA,600,"$1,900"\nB,700,\n', '--column cap="Not to exceed"'),
+        ("flat,price_range_lower,cap\nA,600,900\nB,700,950\n", '--column floor="price_range_lower"'),
+        ("flat,min rent,rooms\nA,600,3\nB,700,4\n", None),
+    ],
+)
+def test_an_unused_column_that_may_be_a_limit_stops_the_run(run, items, advice):
+    Path("items.csv").write_text(items)
+    Path("values.csv").write_text("buyer,A,B\n1,1000,1100\n")
+    assert (advice or 'ignored the column "rooms"') in run(
+        "clear", "items.csv", "values.csv", status=2 if advice else 0
+    ).stderr
+
+
+def test_every_file_is_written_though_nobody_reads_the_notices(run):
+    reading, writing = os.pipe()
+    os.close(reading)
+    words = [sys.executable, "-m", "capclear", "clear", *PAPER_FILES, "--record", "r.json", "--out", "o.csv"]
+    assert b"Seed:" in subprocess.run(words, stderr=writing, stdout=subprocess.PIPE).stdout
+    os.close(writing)
+    assert sorted(path.name for path in Path().iterdir()) == ["o.csv", "r.json"]

@@ -3,6 +3,7 @@
 import asyncio
 import json
 import random
+import socket
 from collections import defaultdict
 
 from capclear import Item, Market, clear, verify
@@ -103,3 +104,17 @@ def test_a_job_that_was_killed_starts_again(new_server, tmp_path):
             auction.reach(status)
         assert verify(auction.file("record.json", tmp_path)).fingerprint == auction.overview()["fingerprint"]
         assert json.loads(auction.file("record.json"))["allocation"]["b0"] == "a"
+
+
+def test_the_server_stops_quietly_while_buyers_wait(new_server):
+    with new_server() as server:
+        auction = Operator(server).live(MARKET)
+        stamp = auction.answer("b0", 1, "a").json()["stamp"]
+        with socket.create_connection(("127.0.0.1", server.port), 60) as line:
+            headers = f"Host: 127.0.0.1\r\nAuthorization: Bearer {auction.token('b0')}"
+            line.sendall(f"GET /api/v1/me?seen={stamp}&wait=30 HTTP/1.1\r\n{headers}\r\n\r\n".encode())
+            auction.call("b0", params={"seen": stamp, "wait": 1})
+            server.process.terminate()
+            assert line.recv(100).startswith(b"HTTP/1.1 200")
+        server.process.wait()
+        assert server.log.read_text() == server.printed

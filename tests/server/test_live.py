@@ -128,6 +128,7 @@ def test_closing_answers_for_everyone_and_charges_no_more_than_was_shown(operato
     auction = operator.live(ONE_FLAT)
     for buyer in "xy":
         auction.answer(buyer, 1, "a")
+    assert [auction.me("x")["live"]["out"], auction.answer("z", 1, None).json()["live"]["out"]] == [False, True]
     assert auction.do("close").reach("cleared").overview()["prices"] == {"a": 2}
 
 

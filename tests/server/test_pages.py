@@ -127,6 +127,9 @@ def test_a_sealed_auction(visit):
     for buyer, page in pages.items():
         type_values(page, PAPER_VALUES[buyer])
         expect(page.get_by_role("status")).to_contain_text(f"version {1 + (buyer == '2')}")
+    expect(pages["2"].get_by_role("alert")).to_contain_text("cannot win: d")
+    pages["3"].get_by_label("a", exact=True).fill("6")
+    expect(pages["3"].get_by_role("status")).to_contain_text("not saved")
     visit.look(pages["2"], "sealed-bid")
     receipt = visit.download(pages["2"], pages["2"].get_by_role("link", name="Download my receipt").click)
     expect(visit.desk.get_by_text("Buyers who have bid: 5")).to_be_visible()
@@ -159,6 +162,13 @@ def test_a_live_auction(visit):
     for buyer, page in automatic.items():
         type_values(page, PAPER_VALUES[buyer])
         expect(page.get_by_role("status")).to_contain_text("answering for you")
+    expect(automatic["4"].locator("#price-rows")).to_contain_text("a")
+    automatic["4"].wait_for_function(
+        "() => performance.getEntriesByType('resource').some(r => r.name.endsWith('/answers'))"
+    )
+    automatic["4"].reload()
+    type_values(automatic["4"], PAPER_VALUES["4"] | {"b": 90})
+    expect(automatic["4"].get_by_role("alert")).to_contain_text("do not fit your last answer")
     automatic["2"].reload()
     expect(automatic["2"].get_by_role("status")).to_contain_text("answering for you")
     visit.look(automatic["2"], "live-automatic")
@@ -172,6 +182,8 @@ def test_a_live_auction(visit):
             hand.get_by_label(label, exact=True).press("Space")
         hand.keyboard.press("Enter")
 
+    hand.get_by_role("button", name="Answer for me").click()
+    expect(hand.get_by_role("alert")).to_contain_text("at least one item")
     visit.look(hand, "live-question")
     tick("c at 1")
     hand.get_by_label("c will rise").fill("2")

@@ -1,16 +1,35 @@
 """Check one applicant's receipt against a public record."""
 
+import csv
+import io
 from collections import Counter
 from collections.abc import Mapping
 from fractions import Fraction
+from pathlib import Path
 
 from capclear.audit.findings import Findings
 from capclear.audit.formats import Fresh, Held, PublicRecord, Receipt, Ticket
 from capclear.audit.hashing import plain
+from capclear.audit.storing import decoded, load
 from capclear.audit.tickets import bid_hash
-from capclear.model.errors import Discrepancy
+from capclear.model.errors import Discrepancy, InputError
 from capclear.model.ids import normal
 from capclear.model.summary import counted
+
+
+def load_receipt(path: Path) -> Receipt:
+    """Return the receipt in a file: JSON, or an applicant's row of the operator's CSV of receipts."""
+    if path.suffix.lower() != ".csv":
+        return load(path, Receipt)
+    try:
+        with path.open(encoding="utf-8-sig", newline="") as file:
+            rows = csv.reader(io.StringIO(file.read(csv.field_size_limit())))
+            cells = [cell for row in rows for cell in row if '"capclear-receipt"' in cell]
+    except (OSError, UnicodeError, csv.Error) as error:
+        raise InputError(f"{path}: cannot read a receipt: {error}.") from None
+    if len(cells) != 1:
+        raise InputError(f"{path}: expected one row with a receipt, not {len(cells):,}.")
+    return decoded(cells[0].encode(), str(path), Receipt)
 
 
 def check_receipt(receipt: Receipt, record: PublicRecord, found: Findings) -> None:

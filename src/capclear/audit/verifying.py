@@ -7,9 +7,9 @@ from pathlib import Path
 
 from capclear.audit.commitment import check_fingerprint, source_in_words
 from capclear.audit.findings import Findings
-from capclear.audit.formats import Commitment, PublicRecord, Receipt, Record, Transcript
+from capclear.audit.formats import Commitment, PublicRecord, Record, Transcript
 from capclear.audit.public import verify_public
-from capclear.audit.receipts import check_receipt
+from capclear.audit.receipts import check_receipt, load_receipt
 from capclear.audit.replay import replay
 from capclear.audit.storing import load
 from capclear.model.errors import Discrepancy, InputError
@@ -29,7 +29,7 @@ def verify(
     """
     progress("Reading", 0, None)
     document = load(Path(path), Record, Transcript, PublicRecord, Commitment)
-    slip = None if receipt is None else load(Path(receipt), Receipt)
+    slip = None if receipt is None else load_receipt(Path(receipt))
     if slip and not isinstance(document, PublicRecord):
         raise InputError(f"{path}: a receipt is checked against the public record, and this is not one.")
     with _naming(path):

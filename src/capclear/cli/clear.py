@@ -49,6 +49,8 @@ def clear(
     promise = proving.promise(seed, rule)
     rule = promise.commitment.rule if promise else rule or "standard"
     seed = seed_of(promise.commitment, promise.randomness) if promise else seed_or_new(seed)
+    if promise:
+        proving.keep_earlier_draws(promise.commitment, seed)
     with showing_progress() as progress:
         market = files.read(reading, progress)
         sealed = promise.kept_by(market, progress) if promise else None

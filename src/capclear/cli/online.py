@@ -103,6 +103,9 @@ async def _bid(link: str, path: Path, reading: dict[str, Any], wait: bool) -> di
         if standing["status"] in ("draft", "paused"):
             notice("Waiting for the auction to open.")
 
+        if standing["live"] and standing["live"]["out"]:
+            notice("Note: an earlier answer, or a missed timer, has put you out of this auction. Waiting for its end.")
+
         def tell(asked: dict[str, Any], answer: dict[str, Any]) -> None:
             demand = ", ".join(item or "nothing" for item in answer["demand"] or ())
             notice(

@@ -9,12 +9,12 @@ from typer import Option
 from capclear.audit import records
 from capclear.audit.beacon import address_of, read_beacon
 from capclear.audit.commitment import check_bids, check_fingerprint, check_items, source_in_words
-from capclear.audit.formats import Beacon, Commitment, Drand, Event, Secret
+from capclear.audit.formats import Beacon, Commitment, Drand, Event, PublicRecord, Record, Secret
 from capclear.audit.records import Sealed
 from capclear.audit.storing import load, save
 from capclear.audit.tickets import bids_of, issue_tickets
 from capclear.cli.terminal import notice
-from capclear.model.errors import InputError
+from capclear.model.errors import Discrepancy, InputError
 from capclear.model.market import Market
 from capclear.model.outcome import Outcome, Rule
 from capclear.model.progress import Progress
@@ -85,6 +85,19 @@ class Proving:
             f"--beacon {address_of(source)}, or a saved copy of that" if isinstance(source, Drand) else "--seed RESULT"
         )
         raise InputError(f"{self.commitment}: the seed must come from {source_in_words(source)}. Give only {wanted}.")
+
+    def keep_earlier_draws(self, commitment: Commitment, seed: str) -> None:
+        """Refuse to replace the record of another draw under the same commitment."""
+        for path in filter(None, (self.record, self.public_record)):
+            try:
+                earlier = load(path, Record, PublicRecord)
+            except InputError:
+                continue
+            assert isinstance(earlier, Record | PublicRecord)
+            if earlier.commitment.fingerprint == commitment.fingerprint and earlier.seed != seed:
+                raise Discrepancy(
+                    f"{path} records a draw under this commitment with another seed. It is drawn only once."
+                )
 
     def write_records(self, market: Market, outcome: Outcome, sealed: Sealed | None, progress: Progress) -> None:
         """Write the records that were asked for."""

@@ -5,7 +5,7 @@ import re
 import sys
 import time
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from rich import box
 from rich.console import Console
@@ -38,8 +38,9 @@ def say_json(document: object) -> None:
 
 
 def notice(line: str) -> None:
-    """Print a line that is not part of the result."""
-    print(visible(line), file=sys.stderr)
+    """Print a line that is not part of the result. If nobody is listening any more, the work goes on."""
+    with suppress(BrokenPipeError):
+        print(visible(line), file=sys.stderr)
 
 
 def show_table(header: Sequence[str], rows: Iterable[Sequence[str]], right: Iterable[int] = ()) -> None:

@@ -74,6 +74,8 @@ class Market:
     ) -> "Market":
         """Build a market from `values[buyer][item]`. A value that is absent or None means not eligible."""
         items = list(items)
+        if not all(isinstance(item, Item) for item in items) or not isinstance(values, Mapping):
+            raise InputError("Expected a list of Item objects, and values that map each buyer to a mapping by item.")
         item_ids, buyer_ids = Ids((item.id for item in items), "item"), Ids(values, "buyer")
         priority = priority or {}
         for buyer in priority:

@@ -25,7 +25,11 @@ _room = WaitingRoom()
 
 
 async def application(scope: Message, receive: Receive, send: Send) -> None:
-    """Answer one HTTP request."""
+    """Answer one HTTP request, or follow the server's start and stop."""
+    if scope["type"] == "lifespan":
+        _room.close_on_signals()
+        await _site(scope, receive, send)
+        return
     headers = dict(scope["headers"])
     upload = scope["path"] == "/operator/new"
     limit = MAX_UPLOAD_BYTES if upload else MAX_BODY_BYTES

@@ -2,8 +2,10 @@
 
 import asyncio
 import logging
+import signal
 import time
 from collections import defaultdict
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import NamedTuple
@@ -40,13 +42,32 @@ class WaitingRoom:
         self._thread = ThreadPoolExecutor(1)
         self._watcher: asyncio.Task[None] | None = None
         self._busy_until = 0.0
+        self._closed = False
+
+    def close_on_signals(self) -> None:
+        """Send everyone away as soon as the server is told to stop, so that it need not cut them off."""
+        loop = asyncio.get_running_loop()
+
+        def chain(number: int, stop: Callable[..., object]) -> None:
+            signal.signal(number, lambda *given: (stop(*given), loop.call_soon_threadsafe(self._close)))
+
+        for number in (signal.SIGINT, signal.SIGTERM):
+            if callable(stop := signal.getsignal(number)):
+                chain(number, stop)
+
+    def _close(self) -> None:
+        self._closed = True
+        for own in self._waiting.values():
+            for news in own:
+                if not news.done():
+                    news.set_result(None)
 
     async def wait(self, hold: Hold) -> bool:
-        """Return once the buyer's stamp changes or the time is up. False means that they hold too many requests."""
+        """Return once the buyer's stamp changes or the time is up. False means that it did not wait."""
         key = hold.auction_id, hold.buyer
-        own = self._waiting.setdefault(key, {})
-        if len(own) >= MOST_HOLDS_A_BUYER:
+        if self._closed or len(self._waiting.get(key, ())) >= MOST_HOLDS_A_BUYER:
             return False
+        own = self._waiting.setdefault(key, {})
         news: asyncio.Future[None] = asyncio.get_running_loop().create_future()
         own[news] = hold.seen
         if self._watcher is None or self._watcher.done():

@@ -36,6 +36,8 @@ def configure(data: Path) -> None:
             os.environ["CAPCLEAR_SECRET_KEY"] = _secret_key(data / "secret-key")
         if not os.environ.get("DATABASE_URL"):
             (data / "capclear.sqlite3").touch(mode=0o600)
+            for file in data.glob("capclear.sqlite3*"):
+                file.chmod(0o600)
     except OSError as error:
         raise InputError(f"{data}: cannot use this folder: {error.strerror}.") from None
     os.environ |= {"CAPCLEAR_DATA": str(data.resolve()), "DJANGO_SETTINGS_MODULE": "capclear.server.settings"}
@@ -108,14 +110,14 @@ def listen(host: str, port: int, workers: int, ready: Callable[[], None]) -> Non
             host=host,
             port=port,
             workers=workers,
-            lifespan="off",
+            lifespan="on",
             ws="none",
             log_level="warning",
             access_log=False,
             server_header=False,
             backlog=4096,
             timeout_keep_alive=75,
-            timeout_graceful_shutdown=2,
+            timeout_graceful_shutdown=10,
         )
     finally:
         if clock.is_alive():

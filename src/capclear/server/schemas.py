@@ -68,6 +68,7 @@ class Live(BaseModel):
     rationed: list[str] = Field(description="The sold-out items that this buyer may no longer demand.")
     demand: list[str | None] = Field(description="This buyer's last demand.")
     timed_out: bool = Field(description="Whether their last answer was given for them.")
+    out: bool = Field(description="Whether they want nothing alone, which is final: they will not be asked again.")
     won: str | None = Field(description="The item that they won in a draw.")
     question: Question | None
 

@@ -109,6 +109,7 @@ def _live_view(live: LiveAuction, buyer: str) -> schemas.Live:
         rationed=sorted(seller.rationed.get(buyer, ())),
         demand=listed(seller.demands.get(buyer, frozenset())),
         timed_out=bool(given and given[-1].timed_out),
+        out=seller.demands.get(buyer) == frozenset({None}),
         won=seller.sold.get(buyer),
         question=question,
     )

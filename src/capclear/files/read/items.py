@@ -8,12 +8,12 @@ import numpy as np
 
 from capclear.files.read import ticks
 from capclear.files.read.amounts import BLANK, FAULTY, AmountColumn, AmountReader, Amounts, whole_numbers
+from capclear.files.read.missed import missed_limits
 from capclear.files.read.names import IdColumn, Roster
 from capclear.files.read.options import Options
-from capclear.files.read.problems import Problems, counted, log, quoted
+from capclear.files.read.problems import Problems, counted, log
 from capclear.files.read.roles import Headers, Layout
 from capclear.files.read.sheet import Sheet
-from capclear.files.read.spellings import looks_like_price_limit
 from capclear.files.read.table import Table
 from capclear.model.errors import InputError
 from capclear.model.ids import Integers
@@ -72,8 +72,8 @@ def read_item_table(sheet: Sheet, headers: Headers, options: Options, problems: 
     table = Table(sheet, headers.is_known)
     layout = headers.layout(table, ITEM_ROLES)
     if "item" not in layout.roles and not (layout.roles and layout.take_first_as("item")):
-        raise InputError(*layout.lacks("item").problems, *_missed_caps(layout, options))
-    for problem in _missed_caps(layout, options):
+        raise InputError(*layout.lacks("item").problems, *missed_limits(layout, options))
+    for problem in missed_limits(layout, options):
         problems.add(problem)
     layout.announce()
 
@@ -104,19 +104,6 @@ def read_item_table(sheet: Sheet, headers: Headers, options: Options, problems: 
     else:
         quantity = np.full(rows, units)
     return Items(roster, quantity, columns, fills, rows)
-
-
-def _missed_caps(layout: Layout, options: Options) -> list[str]:
-    """Refuse to go on without caps while a column that may hold them lies unused."""
-    if "cap" in layout.roles or "cap" in options.columns:
-        return []
-    table = layout.table
-    return [
-        f"{table.where(table.header_number, column)}: this looks like a price limit, and no cap column was "
-        f"found. Use --column cap={quoted(name)} if it is the cap, or --column ignore={quoted(name)} if not."
-        for column in layout.spare
-        if looks_like_price_limit(name := table.header[column])
-    ]
 
 
 def _report_gaps(layout: Layout, role: str, column: Amounts | None, options: Options) -> bool:

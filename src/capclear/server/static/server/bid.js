@@ -11,6 +11,7 @@ const OVER = ["published", "cancelled"];
 
 let terms, money, valuesForm, questionForm, me, deadline;
 let ownValues = null; // In a live auction, the values that this page answers by. They never leave the browser.
+let edited = false; // Whether the boxes of a sealed bid have been changed since it was saved.
 let requests = 0, shown = 0;
 
 function keepValues(values) {
@@ -49,9 +50,11 @@ function news() {
   const live = me.live;
   if (me.cancel_reason) return say("cancelled", { reason: me.cancel_reason });
   if (me.result) return null;
+  if (me.bid && edited && me.status === "open") return say("unsaved");
   if (me.bid?.revision) return say("saved", me.bid);
   if (me.bid) return me.status === "draft" ? null : say("noBid");
   if (live?.won) return say("won", { item: live.won, price: money.text(live.prices[live.won]) });
+  if (live?.out) return say(live.timed_out ? "missed" : "out");
   if (ownValues) return say("automatic");
   if (!live || (live.question && me.status !== "open")) return null;
   if (live.question) return say("roundStatus", live);
@@ -65,7 +68,7 @@ function render() {
   part("status").className = `badge ${me.status}`;
   show("news", news());
   questionForm.show(open && !ownValues ? me.live : null);
-  part("values").hidden = sealed ? !open && !me.bid.revision : me.status !== "draft" && (!me.live || me.live.won);
+  part("values").hidden = sealed ? !open && !me.bid.revision : me.status !== "draft" && (!me.live || me.live.won || me.live.out);
   part("value-fields").disabled = sealed && !open;
   part("save").hidden = !sealed || !open;
   part("forget").hidden = !ownValues;
@@ -129,13 +132,27 @@ async function answerByValues() {
   }
 }
 
+// Answer by some values from now on. With no question open, the server cannot check them, so do that here.
+function answerBy(values) {
+  if (!values.size) throw new Error(say("noValues"));
+  if (me.live && !me.live.question) {
+    const { demand } = sincereReply(values, me.live), standing = me.live.demand;
+    const fits = demand.length === standing.length && demand.every((item) => standing.includes(item));
+    if (!fits) throw new Error(say("misfit", { answer: described(standing) }));
+  }
+  keepValues(values);
+}
+
 async function submitValues() {
   const { values, rounded } = valuesForm.read();
   if (terms.kind === "sealed") await update("PUT", "/bid", { replaces: me.bid.revision, values: Object.fromEntries(values) });
-  else keepValues(values);
+  else answerBy(values);
+  edited = false;
   valuesForm.fill(values);
   render();
-  if (rounded) show("problem", say("rounded", { tick: money.text(1) }));
+  const tooLow = terms.items.filter(({ item, floor }) => values.get(item) < floor).map(({ item }) => item);
+  const warnings = [rounded && say("rounded", { tick: money.text(1) }), tooLow.length && say("tooLow", { items: tooLow.join(", ") })];
+  show("problem", warnings.filter(Boolean).join(" "));
   part("news").scrollIntoView({ block: "center" });
   await answerByValues();
 }
@@ -153,6 +170,10 @@ async function start() {
   part("public").href = `/auctions/${terms.auction}/`;
   for (const each of document.querySelectorAll("[data-kind]")) each.hidden = each.dataset.kind !== terms.kind;
   onSubmit("values", submitValues);
+  part("values").addEventListener("input", () => {
+    edited = true;
+    show("news", news());
+  });
   onSubmit("question", async () => update("POST", "/answers", questionForm.read()));
   part("forget").addEventListener("click", () => {
     keepValues(null);

@@ -23,7 +23,7 @@ export class QuestionForm {
     show("problem", null);
     show("round", say("round", live));
     show("sold-out", question.kind === "sold_out" ? say("soldOut", { items: named(question.items) }) : null);
-    show("default", say("byDefault", { answer: fallback }));
+    show("default", question.number === 1 ? say("firstDefault") : say("byDefault", { answer: fallback }));
     part("demand").hidden = isStep;
     part("step").hidden = !isStep;
     if (isStep) {

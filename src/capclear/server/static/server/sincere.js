@@ -6,7 +6,7 @@ export function sincereReply(values, live) {
     if (values.has(item) && !live.rationed.includes(item)) gains.set(item, values.get(item) - price);
   }
   const best = Math.max(...gains.values());
-  if (live.question.kind !== "step") return { demand: [...gains.keys()].filter((item) => gains.get(item) === best) };
+  if (live.question?.kind !== "step") return { demand: [...gains.keys()].filter((item) => gains.get(item) === best) };
   const staying = [...gains].filter(([item]) => !live.question.items.includes(item));
   return { step: Math.max(1, best - Math.max(...staying.map(([, gain]) => gain))) };
 }
