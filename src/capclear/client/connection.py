@@ -13,7 +13,7 @@ import httpx
 
 from capclear.model.errors import InputError
 
-WAIT_SECONDS = 25
+WAIT_SECONDS = 55
 PATIENCE_SECONDS = 900
 LONGEST_PAUSE = 2.0
 
@@ -50,7 +50,7 @@ class Connection:
         self._reached = False
         self._client = httpx.AsyncClient(
             headers={"Authorization": f"Bearer {parts.fragment}"},
-            timeout=WAIT_SECONDS + 95,
+            timeout=WAIT_SECONDS + 65,
             limits=httpx.Limits(keepalive_expiry=60),
             verify=_tls(),
             trust_env=parts.hostname not in LOOPBACK,

@@ -1,4 +1,4 @@
-"""The ASGI application: Django on a fixed pool of threads, behind size limits and the waiting room."""
+"""The ASGI application: Django on fixed pools of threads, behind size limits and the waiting room."""
 
 import asyncio
 from collections.abc import Awaitable, Callable
@@ -17,10 +17,13 @@ Message = dict[str, Any]
 Receive = Callable[[], Awaitable[Message]]
 Send = Callable[[Message], Awaitable[None]]
 
-THREADS = 8
+# Buyers' requests are short and mostly Python, so more threads only contend. Pages have threads of their own, so
+# that a crowd of agents and a slow upload never wait for each other.
+BUYER_THREADS, PAGE_THREADS = 2, 6
 BODY_SECONDS = 30
 
-_site: Any = WSGIMiddleware(_django, workers=THREADS)
+_site: Any = WSGIMiddleware(_django, workers=PAGE_THREADS)
+_buyers: Any = WSGIMiddleware(_django, workers=BUYER_THREADS)
 _room = WaitingRoom()
 
 
@@ -76,7 +79,7 @@ async def _ask(scope: Message, body: bytes) -> list[Message]:
     async def keep(message: Message) -> None:
         response.append(message)
 
-    await _site(scope, receive, keep)
+    await (_buyers if scope["path"].startswith("/api/v1/me") else _site)(scope, receive, keep)
     return response
 
 

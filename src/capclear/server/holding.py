@@ -18,7 +18,8 @@ from capclear.server.standing import stamps
 # Where a view leaves a `Hold` in the ASGI scope.
 HOLD = "capclear.hold"
 
-MOST_WAIT_SECONDS = 30
+# Proxies commonly give up after a minute.
+MOST_WAIT_SECONDS = 55
 MOST_HOLDS_A_BUYER = 4
 
 # How often the database is looked at: quickly while there has been news lately, and otherwise slowly.
