@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from capclear.model.market import Market
 from capclear.model.outcome import Rule
-from capclear.protocol.demand import Wanted, gains
+from capclear.protocol.demand import Wanted, best_options, gains
 from capclear.protocol.rules import Lottery, Move, Raise, paper_move, standard_move
 
 
@@ -93,7 +93,7 @@ class Histories:
             own = None
             if self.manipulator is not None and self.manipulator in situation.buyers:
                 own = gains(self.values[self.manipulator], self._on_sale(situation), ())
-            key = situation, _demand(own) if own else None
+            key = situation, best_options(own) if own else None
             stop, rise = self._rounds.get(key) or self._round(situation)
             if self.manipulator is not None:
                 self._rounds[key] = stop, rise
@@ -113,7 +113,7 @@ class Histories:
         prices = self._on_sale(situation)
         options = {b: gains(values, prices, ()) for b, values in self.values.items() if b in situation.buyers}
         self.spend(50 + sum(len(self.values[buyer]) + 5 for buyer in options))
-        demands = {buyer: _demand(choices) for buyer, choices in options.items()}
+        demands = {buyer: best_options(choices) for buyer, choices in options.items()}
         units = {item: left for item, left in zip(self.items, situation.units, strict=True) if left}
         capped = {item for item in units if prices[item] == self.cap[item]}
         if self.rule == "paper":
@@ -182,8 +182,3 @@ class Histories:
         if self.manipulator is not None:
             self._branches[stop] = found
         return found
-
-
-def _demand(options: Mapping[str | None, int]) -> Wanted:
-    best = max(options.values())
-    return frozenset(item for item, gain in options.items() if gain == best)

@@ -160,11 +160,10 @@ def _shares(counts: Any, runs: int) -> Moments:
 
 def _ranges(market: Market) -> list[tuple[Any, Any]]:
     """Return the least and greatest possible profits, and then prices."""
-    profit, price = np.zeros(len(market.buyers), np.int64), market.floor.copy()
+    profit = np.zeros(len(market.buyers), np.int64)
     for owners, columns, values in market.blocks():
         np.maximum.at(profit, owners, values - market.floor[columns])
-        np.maximum.at(price, columns, values)
-    return [(0, profit), (market.floor, np.minimum(price, market.cap))]
+    return [(0, profit), (market.floor, market.highest_prices())]
 
 
 def _intervals(seen: Moments, least: Any, most: Any, *, unit: float = 1) -> list[Interval]:

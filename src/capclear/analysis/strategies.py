@@ -11,8 +11,6 @@ acts like one with no wider gap, and `every_strategy` lists those.
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import permutations
 
-import numpy as np
-
 from capclear.model.market import Market
 
 Strategy = dict[str, int]
@@ -22,14 +20,12 @@ class Room:
     """The items that a buyer may bid on, with their floors and reaches."""
 
     def __init__(self, market: Market, buyer: int, items: Sequence[str]) -> None:
-        highest = market.floor.copy()
-        for owners, columns, values in market.blocks():
-            np.maximum.at(highest, columns[owners != buyer], values[owners != buyer])
+        highest = market.highest_prices(without=buyer)
         wanted = set(items)
         places = {item: at for at, item in enumerate(market.items) if item in wanted and market.quantity[at]}
         self.most = market.tick.most
         self.floor = {item: int(market.floor[at]) for item, at in places.items()}
-        self.reach = {item: int(min(highest[at], market.cap[at])) - self.floor[item] for item, at in places.items()}
+        self.reach = {item: int(highest[at]) - self.floor[item] for item, at in places.items()}
 
 
 def every_strategy(room: Room) -> Iterator[Strategy]:

@@ -169,6 +169,13 @@ class Market:
             found[owners[held]] = values[held]
         return found
 
+    def highest_prices(self, without: int = -1) -> Integers:
+        """Return what no price can pass: its cap, or its highest value, leaving out the buyer at `without`."""
+        highest = self.floor.copy()
+        for owners, columns, values in self.blocks():
+            np.maximum.at(highest, columns[owners != without], values[owners != without])
+        return np.minimum(highest, self.cap)
+
     def draw_order(self) -> Indices:
         """Return the buyers' positions as a draw sorts them: by priority, then by id."""
         by_id = self.buyers.order

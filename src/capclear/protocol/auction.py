@@ -4,8 +4,6 @@ import logging
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
-import numpy as np
-
 from capclear.model.draw import seed_or_new
 from capclear.model.errors import InputError
 from capclear.model.market import Market
@@ -83,6 +81,4 @@ def round_of(seller: Seller) -> Round:
 
 def _price_span(market: Market) -> int:
     """Return how many ticks the prices could rise in all: none passes its cap or its highest value."""
-    highest = market.floor.copy()
-    np.maximum.at(highest, market.columns, market.values)
-    return sum((np.minimum(highest, market.cap) - market.floor)[market.quantity > 0].tolist())
+    return sum((market.highest_prices() - market.floor)[market.quantity > 0].tolist())

@@ -16,7 +16,11 @@ def indirect_utility(values: Mapping[str, int], prices: Mapping[str, int], ratio
 
 def constrained_demand(values: Mapping[str, int], prices: Mapping[str, int], rationed: Container[str] = ()) -> Wanted:
     """Return the items that give a buyer their indirect utility; None is among them when that is 0."""
-    options = gains(values, prices, rationed)
+    return best_options(gains(values, prices, rationed))
+
+
+def best_options(options: Mapping[str | None, int]) -> Wanted:
+    """Return the options with the greatest gain."""
     best = max(options.values())
     return frozenset(item for item, gain in options.items() if gain == best)
 

@@ -8,7 +8,7 @@ import polars as pl
 from capclear.files.read.amounts import AmountColumn, AmountReader, Amounts, whole_numbers
 from capclear.files.read.names import IdColumn, Roster, Speller
 from capclear.files.read.options import Options
-from capclear.files.read.problems import Problems, counted, log, quoted
+from capclear.files.read.problems import Problems, log, quoted
 from capclear.files.read.roles import Headers, Layout
 from capclear.files.read.sheet import Block, Sheet
 from capclear.files.read.table import Table
@@ -16,6 +16,7 @@ from capclear.model.errors import InputError
 from capclear.model.ids import Indices, Integers
 from capclear.model.limits import MAX_BUYERS, MAX_PRIORITY
 from capclear.model.market import NO_PRIORITY
+from capclear.model.summary import counted
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from capclear.files.read.amounts import BLANK, FAULTY, AmountColumn, AmountReade
 from capclear.files.read.missed import missed_limits
 from capclear.files.read.names import IdColumn, Roster
 from capclear.files.read.options import Options
-from capclear.files.read.problems import Problems, counted, log
+from capclear.files.read.problems import Problems, log
 from capclear.files.read.roles import Headers, Layout
 from capclear.files.read.sheet import Sheet
 from capclear.files.read.table import Table
@@ -20,6 +20,7 @@ from capclear.model.ids import Integers
 from capclear.model.limits import MAX_ITEMS, MAX_QUANTITY
 from capclear.model.market import NO_CAP
 from capclear.model.money import Tick
+from capclear.model.summary import counted
 
 ITEM_ROLES = ("item", "floor", "cap", "quantity")
 _DEFAULTS = {"floor": "a floor of 0", "cap": "no cap", "quantity": "one unit"}

@@ -10,7 +10,7 @@ from capclear.files.read.buyers import Buyers, merged, read_buyer_table
 from capclear.files.read.items import Items, read_item_table
 from capclear.files.read.options import Options, checked_options
 from capclear.files.read.parts import Parts
-from capclear.files.read.problems import Problems, counted, log
+from capclear.files.read.problems import Problems, log
 from capclear.files.read.roles import Headers
 from capclear.files.read.source import FilePath, open_source
 from capclear.files.read.values import Values, read_value_table
@@ -20,6 +20,7 @@ from capclear.model.limits import check_size
 from capclear.model.market import Market
 from capclear.model.money import AmountLike, Tick
 from capclear.model.progress import Progress, silent
+from capclear.model.summary import counted
 
 
 def read_market(

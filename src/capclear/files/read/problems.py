@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from capclear.model.errors import InputError
+from capclear.model.summary import counted
 
 MAX_LISTED = 20
 # One fault repeated down a column must leave room in the list for other faults.
@@ -69,7 +70,3 @@ def quoted(text: str | None) -> str:
 def listed(names: Sequence[str], most: int = 6) -> str:
     rest = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(map(quoted, names[:most])) + rest
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"

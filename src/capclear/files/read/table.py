@@ -9,10 +9,11 @@ import polars as pl
 
 from capclear.files.read.limits import MAX_TITLE_ROWS
 from capclear.files.read.notation import read_number
-from capclear.files.read.problems import Mask, Problems, counted, log, quoted
+from capclear.files.read.problems import Mask, Problems, log, quoted
 from capclear.files.read.sheet import Block, Sheet, column_letters, last_filled
 from capclear.model.errors import InputError
 from capclear.model.ids import Indices, Integers
+from capclear.model.summary import counted
 
 
 class Table:

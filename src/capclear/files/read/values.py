@@ -9,7 +9,7 @@ from capclear.files.read.buyers import BuyerColumns, Buyers
 from capclear.files.read.growing import Growing
 from capclear.files.read.names import Roster, Speller, id_cells
 from capclear.files.read.options import Options
-from capclear.files.read.problems import Problems, counted, listed, log, quoted
+from capclear.files.read.problems import Problems, listed, log, quoted
 from capclear.files.read.roles import Headers, Layout
 from capclear.files.read.sheet import Block, Sheet
 from capclear.files.read.table import Table
@@ -17,6 +17,7 @@ from capclear.files.read.wide import check_last_row_is_no_total, item_columns, w
 from capclear.model.errors import InputError
 from capclear.model.ids import Indices, Integers
 from capclear.model.limits import MAX_VALUES
+from capclear.model.summary import counted
 
 LONG_ROLES = ("buyer", "item", "value", "priority")
 

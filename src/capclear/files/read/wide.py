@@ -5,12 +5,13 @@ import numpy as np
 from capclear.files.read.amounts import Amounts
 from capclear.files.read.names import Roster, Speller
 from capclear.files.read.notation import read_number
-from capclear.files.read.problems import MAX_LISTED, Problems, counted, listed, log, quoted
+from capclear.files.read.problems import MAX_LISTED, Problems, listed, log, quoted
 from capclear.files.read.roles import Headers, Layout
 from capclear.files.read.sheet import column_letters
 from capclear.files.read.table import Table
 from capclear.model.errors import InputError
 from capclear.model.ids import Indices
+from capclear.model.summary import counted
 
 
 def item_columns(table: Table, items: Roster) -> dict[int, int]:
