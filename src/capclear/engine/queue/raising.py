@@ -6,8 +6,7 @@ import numpy as np
 
 from capclear.engine.bounds import losers_limits
 from capclear.engine.cores import in_parts
-from capclear.engine.matching import stride_for
-from capclear.engine.queue.leaps import leap
+from capclear.engine.queue.leaps import leap, room_for_options
 from capclear.engine.queue.opening import Pooling
 from capclear.engine.queue.state import NO_POOL, State
 from capclear.engine.queue.steps import advance, note_gains_at_caps, shortlist_buyers
@@ -119,12 +118,11 @@ def _line_up(state: State) -> None:
 
 def _leap_while_it_helps(pooling: Pooling, state: State, progress: Progress) -> None:
     """Halve the span after a leap that raised nothing, and double it after two that did."""
-    market, span, in_a_row = pooling.market, pooling.top, 0
-    pairs = np.bincount(state.pools["of_item"]) @ np.bincount(market.columns, minlength=len(market.items))
-    strong, weak = np.empty((2, pairs), np.int32)
+    options = room_for_options(state)
+    span, in_a_row = pooling.top, 0
     for _ in range(MOST_LEAPS):
         progress("Raising prices", 0, len(state.rows))
-        in_a_row = in_a_row + 1 if leap(state, strong, weak, span, pooling.top, stride_for(market.quantity)) else 0
+        in_a_row = in_a_row + 1 if leap(state, options, span, pooling.top) else 0
         span = span // 2 if not in_a_row else min(pooling.top, 2 * span) if in_a_row > 1 else span
         if span < LEAST_SPAN:
             return
