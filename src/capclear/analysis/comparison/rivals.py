@@ -14,7 +14,6 @@ from capclear.analysis.odds.declines import Decliners, Declining
 from capclear.analysis.odds.expectations import BUDGET
 from capclear.analysis.odds.reach import OfferSample
 from capclear.analysis.odds.runs import run_keys
-from capclear.analysis.odds.turns import contested_items
 from capclear.engine.compiler.costs import expecting
 from capclear.engine.turn.run import TurnPlayer, plain_seconds
 from capclear.model.ids import Ids, Indices, Integers
@@ -161,7 +160,7 @@ def _picked(
         numbers = numbers_in(order.astype(np.int64))
         with expecting(count * plain_seconds(market)):
             first = player.pick(numbers)
-            contested = contested_items(player, first)
+            contested = player.contested(player.passed(first))
         kept, falls = rounds.kept(numbers, first.assigned) if rounds else (first.assigned, np.zeros_like(prices))
         all_falls += falls
         holders = np.flatnonzero(kept >= 0)

@@ -9,13 +9,11 @@ from collections.abc import Callable, Hashable, Iterator
 from functools import cache
 
 import numpy as np
-from numpy.typing import NDArray
 
 from capclear.analysis.odds.expectations import round_work
 from capclear.analysis.odds.orders import BuyerKind, Contest, bids_at_least
 from capclear.analysis.odds.queues import Queues
 from capclear.analysis.odds.ties import linked_groups
-from capclear.engine.turn.picking import Picks
 from capclear.engine.turn.run import TurnPlayer
 from capclear.model.ids import Integers, locate
 from capclear.model.market import Market
@@ -31,13 +29,6 @@ def turn_work(market: Market) -> int:
     covered = (market.terms.limits or NO_LIMITS).covered.columns
     met = np.bincount(covered, minlength=len(market.items))[market.columns].sum()
     return QUEUE_WORK + round_work(market) + int(met)
-
-
-def contested_items(player: TurnPlayer, picks: Picks) -> NDArray[np.bool_]:
-    """Say which items someone had to pass, with a last False for no item. Their units count as won by lot."""
-    contested = np.zeros(len(picks.left) + 1, bool)
-    contested[player.passed(picks).columns] = True
-    return contested
 
 
 def turn_contests(market: Market, manipulator: str | None = None) -> list[Contest]:
@@ -90,9 +81,4 @@ class TurnQueues(Queues):
 
     def _player(self, alone: Market) -> Callable[[Integers], Run]:
         player = TurnPlayer(alone)
-
-        def play(numbers: Integers) -> Run:
-            picks = player.pick(numbers)
-            return Run(alone.floor, picks.assigned, picks.gains, contested_items(player, picks)[picks.assigned])
-
-        return play
+        return lambda numbers: player.run(player.pick(numbers))

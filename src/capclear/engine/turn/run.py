@@ -37,7 +37,7 @@ def solve(market: Market, seed: str, progress: Progress = silent) -> Outcome:
         picks = player.pick(numbers, progress)
         passed = player.passed(picks)
     limits = market.terms.limits or NO_LIMITS
-    cut_off = np.flatnonzero(_contested(market, passed)[:-1] & (picks.left == 0))
+    cut_off = np.flatnonzero(player.contested(passed)[:-1] & (picks.left == 0))
     return Outcome(
         rule="turn",
         seed=seed,
@@ -49,13 +49,6 @@ def solve(market: Market, seed: str, progress: Progress = silent) -> Outcome:
         cutoffs=_cutoffs(market, numbers, cut_off, picks.last_takers[cut_off]),
         limits=limits.uses(limits.units - picks.room, np.append(numbers, 0)[picks.last_counted]),
     )
-
-
-def _contested(market: Market, passed: Rows) -> Any:
-    """Say which items someone had to pass, with a last False for no item."""
-    contested = np.zeros(len(market.items) + 1, bool)
-    contested[passed.columns] = True
-    return contested
 
 
 def _cutoffs(market: Market, numbers: Integers, items: Integers, last_takers: Integers) -> tuple[Cutoff, ...]:
@@ -126,13 +119,21 @@ class TurnPlayer:
         list_passed(self._table, picks, starts, items)
         return Rows(starts, items[: starts[-1]])
 
+    def contested(self, passed: Rows) -> Any:
+        """Say which items someone had to pass, with a last False for no item."""
+        contested = np.zeros(len(self.market.items) + 1, bool)
+        contested[passed.columns] = True
+        return contested
+
     def play(self, keys: Iterable[int]) -> Iterator[Run]:
         """Yield a run for each key."""
-        market = self.market
         for key in keys:
-            picks = self.pick(sampled_numbers(market, key))
-            contested = _contested(market, self.passed(picks))
-            yield Run(market.floor, picks.assigned, picks.gains, contested[picks.assigned])
+            yield self.run(self.pick(sampled_numbers(self.market, key)))
+
+    def run(self, picks: Picks) -> Run:
+        """Return how some picks end. A unit of an item that someone had to pass counts as won by lot."""
+        contested = self.contested(self.passed(picks))
+        return Run(self.market.floor, picks.assigned, picks.gains, contested[picks.assigned])
 
 
 def _fixed(array: Any, kind: type) -> Any:
