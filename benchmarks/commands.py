@@ -1,7 +1,6 @@
 """Whole commands, each in a new process: a city from files to its proof, and a first run with nothing compiled."""
 
 import os
-import resource
 import statistics
 import subprocess
 import sys
@@ -57,14 +56,6 @@ def command_time(folder: Path, words: str, runs: int = 1, **env: str) -> tuple[f
     return statistics.median(seconds for seconds, _ in trials), peak
 
 
-def _processor_time(folder: Path, words: str, **env: str) -> float:
-    """Return the processor time of a command, which other work on the machine changes less."""
-    before = resource.getrusage(resource.RUSAGE_CHILDREN)
-    command_time(folder, words, 1, **env)
-    after = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
-
-
 def city(seed: int, runs: int) -> None:
     alone(warm_up)
     with _files_of(WORKLOADS["city-tight"], seed) as folder:
@@ -115,7 +106,7 @@ def first_run(seed: int, runs: int) -> None:
 
 def _cold_time(folder: Path, words: str) -> float:
     with tempfile.TemporaryDirectory() as cache:
-        return _processor_time(folder, f"{words} --seed bench", NUMBA_CACHE_DIR=cache)
+        return command_time(folder, f"{words} --seed bench", NUMBA_CACHE_DIR=cache)[0]
 
 
 def first_question(seed: int, runs: int) -> None:
@@ -142,8 +133,8 @@ def explained(seed: int, runs: int) -> None:
         holders.select("buyer", response=pl.lit("decline")).write_csv(folder / "responses.csv")
         command_time(folder, "offer sale.json responses.csv --record round.json")
         commands = "verify sale.json", "verify round.json", "explain round.json 0"
-        times = [_processor_time(folder, words) for words in commands]
+        times = [command_time(folder, words)[0] for words in commands]
     rows = (
         [f"`{words}`", f"{took:.1f}", f"{took / times[1]:.2f}"] for words, took in zip(commands, times, strict=True)
     )
-    print_table(["city-tight", "Processor time, s", "÷ `verify` of the round"], rows)
+    print_table(["city-tight", "Time, s", "÷ `verify` of the round"], rows)

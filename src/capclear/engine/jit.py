@@ -128,6 +128,12 @@ unsigned: Callable[[Any], int] = partial(int)
 # it is the whole length, as a loop of fixed length is quicker there.
 unpadded: Callable[[Any, int], int] = partial(bisect_left)
 
+# as_given(arrays) gives what a kernel has just made the form of its arguments, which in plain Python are views.
+as_given: Callable[[Any], Any] = partial((lambda arrays: arrays) if DEBUGGING else viewed)
+
+# word(number) is a number's last 64 bits, unsigned.
+word: Callable[[Any], int] = partial(lambda number: int(number) & 0xFFFF_FFFF_FFFF_FFFF)
+
 
 def prefetch(array: Any, index: int, offset: int) -> None:
     """In machine code, ask the processor to start loading the byte at `offset` in `array[index]`."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from capclear.engine.jit import allocating, kernel, unsigned
+from capclear.engine.jit import allocating, as_given, kernel, unsigned
 from capclear.model.ids import Indices
 
 
@@ -12,7 +12,7 @@ def sort_below(numbers: Indices, limit: int) -> None:
     bits = 0
     while limit >> (2 * bits):
         bits += 1
-    scratch, places = np.empty(len(numbers), np.int32), np.empty((1 << bits) + 1, np.int32)
+    scratch, places = as_given((np.empty(len(numbers), np.int32), np.empty((1 << bits) + 1, np.int32)))
     for digit in range(2):
         _by_digit(scratch if digit else numbers, numbers if digit else scratch, places, digit * bits)
 

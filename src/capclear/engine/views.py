@@ -5,22 +5,27 @@ NumPy wraps each number that is read in an object of its own, and arithmetic on 
 """
 
 import ctypes
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, cast
 
 import numpy as np
 
 
 def viewed(argument: Any) -> Any:
-    """Return an argument with a view in place of each array of one dimension, also inside named tuples."""
-    if isinstance(argument, np.ndarray) and argument.ndim == 1:
+    """Return an argument with a view in place of each array, also inside named tuples."""
+    if isinstance(argument, np.ndarray):
         if argument.dtype.names:
-            return (_structure(argument.dtype) * len(argument)).from_buffer(cast(Any, argument))
+            return _structures(argument.dtype, len(argument)).from_buffer(argument)
         # Hashes and generators rely on NumPy's unsigned arithmetic, which wraps.
         return argument if argument.dtype.kind == "u" else argument.data
     if isinstance(argument, tuple):
         return tuple.__new__(type(argument), map(viewed, argument))
     return argument
+
+
+@lru_cache(maxsize=256)
+def _structures(record: np.dtype[np.void], count: int) -> Any:
+    return _structure(record) * count
 
 
 @cache

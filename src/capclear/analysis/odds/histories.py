@@ -18,6 +18,11 @@ from capclear.rules import Rule
 from capclear.rules.moves import Lottery, Move, Raise
 from capclear.rules.rule import Book
 
+Gains = Mapping[str | None, int]
+
+# A draw's branches meet the same few prices, so the answers to so many are kept.
+MOST_KEPT_PRICES = 64
+
 
 class Situation(NamedTuple):
     """All that the future depends on. Prices and units are those of the items on offer, in listed order."""
@@ -62,6 +67,7 @@ class Histories:
         self.start = Situation(tuple(self.floor.values()), units, frozenset(market.buyers))
         self.auctioneer = rule.auctioneer_for(market)
         self._rounds: dict[tuple[Situation, Wanted | None], tuple[Node, int]] = {}
+        self._answers: dict[object, tuple[dict[str, Gains], dict[str, Wanted]]] = defaultdict(lambda: ({}, {}))
         self._branches: dict[Node, list[Branch]] = {}
 
     def spend(self, work: int) -> None:
@@ -109,9 +115,10 @@ class Histories:
     def _round(self, situation: Situation) -> tuple[Node, int]:
         """Return the seller's move and, for a raise, how far everyone but the manipulator lets it go."""
         prices = self._on_sale(situation)
-        options = {b: gains(values, prices, ()) for b, values in self.values.items() if b in situation.buyers}
-        self.spend(50 + sum(len(self.values[buyer]) + 5 for buyer in options))
-        demands = {buyer: best_options(choices) for buyer, choices in options.items()}
+        present = [buyer for buyer in self.values if buyer in situation.buyers]
+        self.spend(50 + sum(len(self.values[buyer]) + 5 for buyer in present))
+        options, wanted_by = self._answers_at(prices, present)
+        demands = {buyer: wanted_by[buyer] for buyer in present}
         units = {item: left for item, left in zip(self.items, situation.units, strict=True) if left}
         move = self.auctioneer.next_move(Book.at(prices, self.floor, self.cap, demands, units))
         rise = 0
@@ -122,7 +129,18 @@ class Histories:
                     rise = min(rise, self._steady(options[buyer], wanted, move.items, rise))
         return Node(situation, dict(zip(self.items, situation.prices, strict=True)), units, demands, move), rise
 
-    def _steady(self, options: Mapping[str | None, int], wanted: Wanted, rising: frozenset[str], most: int) -> int:
+    def _answers_at(self, prices: Mapping[str, int], buyers: list[str]) -> tuple[dict[str, Gains], dict[str, Wanted]]:
+        """Return the gains and the demands of some buyers, and of any others who have met the same prices."""
+        if len(self._answers) > MOST_KEPT_PRICES:
+            self._answers.clear()
+        options, demands = self._answers[tuple(prices.items())]
+        for buyer in buyers:
+            if buyer not in options or buyer == self.manipulator:
+                options[buyer] = gains(self.values[buyer], prices, ())
+                demands[buyer] = best_options(options[buyer])
+        return options, demands
+
+    def _steady(self, options: Gains, wanted: Wanted, rising: frozenset[str], most: int) -> int:
         """Return how far a set can rise before one buyer's new demand could change the seller's move."""
         if wanted <= rising:
             return max(options.values()) - max(gain for item, gain in options.items() if item not in rising)

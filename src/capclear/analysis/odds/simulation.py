@@ -19,6 +19,7 @@ from capclear.analysis.odds.declines import Decliners, Declining
 from capclear.analysis.odds.methods import method_for
 from capclear.analysis.odds.reach import Histogram, OfferSample
 from capclear.analysis.odds.runs import expecting_runs, run_keys
+from capclear.engine.compiler.costs import stays_plain
 from capclear.model.errors import InputError
 from capclear.model.ids import Integers
 from capclear.model.market import Market
@@ -154,12 +155,15 @@ def simulate(
 
 
 def _on_cores(job: _Job, batches: list[range], workers: int | None) -> Iterator[Sample]:
-    """An engine's kernels release the interpreter, so threads serve. A rule without one needs processes."""
+    """Compiled kernels release the interpreter, so threads serve; plain ones would only wait for each other.
+
+    A rule without an engine needs processes.
+    """
     from joblib import Parallel, delayed
 
     job.player()
     backend = "threading" if job.rule.engine else "loky"
-    count = 1 if len(batches) == 1 else workers or -1
+    count = 1 if len(batches) == 1 or (job.rule.engine and stays_plain()) else workers or -1
     yield from Parallel(count, backend=backend, return_as="generator")(delayed(_batch)(job, batch) for batch in batches)
 
 

@@ -19,7 +19,7 @@ from numba.extending import intrinsic
 
 from capclear.engine.compiler.caching import keep_in
 from capclear.engine.compiler.folder import cache_folder
-from capclear.engine.jit import OPTIONS, lowest_bit, prefetch, unpadded, unsigned, widened
+from capclear.engine.jit import OPTIONS, as_given, lowest_bit, prefetch, unpadded, unsigned, widened, word
 
 log = logging.getLogger("capclear")
 
@@ -58,10 +58,10 @@ def _prefetch(context: Any, array: Any, index: Any, offset: Any) -> Any:
     def generate(target: Any, builder: Any, signature: Any, arguments: Any) -> None:
         data = target.make_array(array)(target, builder, arguments[0]).data
         byte = builder.gep(builder.bitcast(builder.gep(data, [arguments[1]]), cgutils.voidptr_t), [arguments[2]])
-        word = ir.IntType(32)
-        shape = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, word, word, word])
+        int32 = ir.IntType(32)
+        shape = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, int32, int32, int32])
         hint = builder.module.declare_intrinsic("llvm.prefetch", [cgutils.voidptr_t], shape)
-        builder.call(hint, [byte, word(0), word(3), word(1)])
+        builder.call(hint, [byte, int32(0), int32(3), int32(1)])
 
     return types.void(array, types.intp, types.intp), generate
 
@@ -83,6 +83,8 @@ _compiled: dict[Callable[..., Any], Any] = {
     unpadded: intrinsic(_unpadded),
     widened: np.int64,
     unsigned: np.uint32,
+    word: np.uint64,
+    as_given: numba.njit(inline="always")(lambda arrays: arrays),
 }
 
 

@@ -83,6 +83,11 @@ def compiling_pays(is_loaded: bool, is_stored: Callable[[], bool]) -> bool:
     return (max(forecast, _spent) >= LOAD_SECONDS or "numba" in sys.modules) and is_stored()
 
 
+def stays_plain() -> bool:
+    """Say whether no machine code is loaded, and the present job is not worth a compile."""
+    return not compiling_pays("numba" in sys.modules, lambda: False)
+
+
 @cache
 def has_numba() -> bool:
     """Say whether anything can be compiled here."""

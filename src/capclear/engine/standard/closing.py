@@ -33,10 +33,9 @@ def close(market: Market, state: State, order: Order, *, rationing: bool) -> Clo
     np.copyto(state.bids.prices[:-1], market.cap, where=state.items["sold_out_in"] > 0)
     prices = np.where(market.quantity > 0, state.bids.prices[:-1], market.floor)
     found = _empty_survey(market, state, rationing)
-    survey(state, found, 0, 0, True)
-    spans = in_parts(
-        survey, len(market.buyers), len(market.values), lambda first, last: survey(state, found, first, last, False)
-    )
+    read = survey.given(state, found)
+    read(0, 0, True)
+    spans = in_parts(survey, len(market.buyers), len(market.values), lambda first, last: read(first, last, False))
     _settle(market, found, prices, order)
     if not rationing:
         return Closed(prices, found.assigned, found.numbers, found.rations, found.rationed)

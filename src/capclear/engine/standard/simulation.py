@@ -1,6 +1,7 @@
 """Play one auction many times from its first draw, with a fast generator in place of the public draw."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -64,8 +65,9 @@ class EnginePlayer:
 
 
 def _random_order(key: int) -> Order:
-    generator = np.random.default_rng(key)
-    return lambda kind, positions: generator.permutation(positions)
+    """Many runs end with no tie, and so need no generator."""
+    generator = cache(lambda: np.random.default_rng(key))
+    return lambda kind, positions: generator().permutation(positions)
 
 
 class _Workspace:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from capclear.engine.hashing.sha256 import LANES, NUMBER, Hasher, finish, hasher_for, pad, write_number
-from capclear.engine.jit import Records, allocating, inline, kernel, record_type, unsigned
+from capclear.engine.jit import Records, allocating, inline, kernel, record_type, unsigned, widened, word
 from capclear.engine.sorting import sort_below
 from capclear.engine.standard.state import State
 from capclear.model.ids import Indices, Integers
@@ -84,9 +84,9 @@ def _shuffle(state: State, picker: Picker, entrants: Indices, is_public: bool) -
     for pick in range(draw.units):
         while class_end < len(entrants) and priorities[entrants[class_end]] == priorities[entrants[pick]]:
             class_end += 1
-        among = np.uint64(class_end - pick)
+        among = word(class_end - pick)
         step = _hash_modulo(picker.hasher, draw, pick, among) if is_public else splitmix64(picker.generator) % among
-        other = pick + np.int64(step)
+        other = pick + widened(step)
         entrants[pick], entrants[other] = entrants[other], entrants[pick]
     if is_public:
         _list(state, picker, entrants[: draw.units])
@@ -105,7 +105,7 @@ def _list(state: State, picker: Picker, buyers: Indices) -> None:
 
 
 @inline
-def _hash_modulo(hasher: Hasher, draw: Records, pick: int, among: np.uint64) -> np.uint64:
+def _hash_modulo(hasher: Hasher, draw: Records, pick: int, among: int) -> int:
     """Return the remainder of a pick's hash. The picks must be asked for in order, as they are hashed in batches."""
     if not pick % LANES:
         lanes = min(LANES, draw.units - pick)
@@ -115,19 +115,16 @@ def _hash_modulo(hasher: Hasher, draw: Records, pick: int, among: np.uint64) -> 
             message[end] = ord("\n")
             pad(hasher, lane, write_number(message, end + 1, pick + lane))
         finish(hasher, lanes)
-    remainder = np.uint64(0)
-    for word in range(8):
-        remainder = ((remainder << np.uint64(32)) | np.uint64(hasher.digests[word, pick % LANES])) % among
+    remainder = word(0)
+    for part in range(8):
+        remainder = ((remainder << word(32)) | word(hasher.digests[part, pick % LANES])) % among
     return remainder
 
 
 @inline
-def splitmix64(generator: NDArray[np.uint64]) -> np.uint64:
-    """Return the next output of SplitMix64 (Steele, Lea and Flood, 2014).
-
-    Its arithmetic is meant to wrap. In plain Python the operators warn of that, while `add` and `multiply` do not.
-    """
-    generator[0] = bits = np.add(generator[0], np.uint64(0x9E3779B97F4A7C15))
-    bits = np.multiply(bits ^ (bits >> np.uint64(30)), np.uint64(0xBF58476D1CE4E5B9))
-    bits = np.multiply(bits ^ (bits >> np.uint64(27)), np.uint64(0x94D049BB133111EB))
-    return np.uint64(bits ^ (bits >> np.uint64(31)))
+def splitmix64(generator: NDArray[np.uint64]) -> int:
+    """Return the next output of SplitMix64 (Steele, Lea and Flood, 2014)."""
+    generator[0] = bits = word(word(generator[0]) + word(0x9E3779B97F4A7C15))
+    bits = word((bits ^ (bits >> word(30))) * word(0xBF58476D1CE4E5B9))
+    bits = word((bits ^ (bits >> word(27))) * word(0x94D049BB133111EB))
+    return bits ^ (bits >> word(31))

@@ -8,7 +8,7 @@ The excess is the number of its buyers who are unmatched.
 
 import numpy as np
 
-from capclear.engine.jit import DEBUGGING, allocating, inline, kernel, widened
+from capclear.engine.jit import DEBUGGING, allocating, as_given, inline, kernel, widened
 from capclear.engine.lists import back
 from capclear.engine.matching import Matching, augment_all, match, truncate_queue, unmatch
 from capclear.engine.sentinels import NOTHING
@@ -26,8 +26,8 @@ def name_draw_in_set(state: State, finder: SetFinder, is_trial: bool) -> bool:
     """
     graph = blocked_subgraph(state, finder)
     # How many drops each item has outlasted. It is kept while that is all of them.
-    survived = np.zeros(len(graph.items), np.int32)
-    drops = _prune(graph.matching, survived, np.empty(finder.status[0].unmatched, np.int32))
+    survived = as_given(np.zeros(len(graph.items), np.int32))
+    drops = _prune(graph.matching, survived, as_given(np.empty(finder.status[0].unmatched, np.int32)))
     if DEBUGGING:
         _check_overdemanded(state, graph, survived == drops)
     if is_trial:

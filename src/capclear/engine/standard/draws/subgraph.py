@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from capclear.engine.jit import allocating, kernel, prefetch, unsigned, widened
+from capclear.engine.jit import allocating, as_given, kernel, prefetch, unsigned, widened
 from capclear.engine.lists import after, front, head
 from capclear.engine.matching import Matching, clear_matching, demands, match, room_for_matching
 from capclear.engine.sentinels import NOTHING
@@ -25,14 +25,14 @@ class Subgraph(NamedTuple):
 
 @allocating
 def blocked_subgraph(state: State, finder: SetFinder) -> Subgraph:
-    items = _blocked_in_id_order(state, finder)
+    items = as_given(_blocked_in_id_order(state, finder))
     size = finder.status[0].unmatched
     for item in range(len(items)):
         finder.in_subgraph[items[item]] = item
         size += state.items[items[item]].units
-    buyers = np.empty(size, np.int32)
+    buyers = as_given(np.empty(size, np.int32))
     most_edges = _list_buyers(finder, items, buyers)
-    matching = room_for_matching(size, len(items), np.empty(most_edges, np.int32), finder.matching.stride)
+    matching = as_given(room_for_matching(size, len(items), np.empty(most_edges, np.int32), finder.matching.stride))
     clear_matching(matching)
     _copy_matching(finder, buyers, matching)
     state.counts[0].work += most_edges
