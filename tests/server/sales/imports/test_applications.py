@@ -284,14 +284,14 @@ def test_an_import_can_be_stopped_half_way_or_its_sale_cancelled(operator, monke
 
 
 def test_only_what_was_shown_is_imported_and_only_if_there_is_room(operator, monkeypatch):
-    from capclear.server.sales.drafts import draft
+    from capclear.server.sales.drafts import conflicts
 
     sale = empty_draft(operator)
     first = Import(sale, FORM).checked()
     Import(sale, "id,First choice\nb1,hill\n").checked()
     assert "changed this import meanwhile" in first.order(422).text
     assert list(choices(first.done())) == ["b1"]
-    monkeypatch.setitem(draft.MOST_APPLICANTS, "sealed", 4)
+    monkeypatch.setitem(conflicts.MOST_APPLICANTS, "sealed", 4)
     assert "There are 5 applicants" in Import(sale, FORM).checked().text
     submit(operator.client, f"{sale.path}import/discard")
     assert operator.server.sql("SELECT * FROM server_upload") == []

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from django.utils.translation import gettext as _
 
 from capclear.server.models import Auction, Bid, Kind, Status, Task
+from capclear.server.sales.drafts.conflicts import conflicts
 from capclear.server.sales.drafts.differences import Part, differences
-from capclear.server.sales.drafts.draft import Draft, conflicts, some_of
+from capclear.server.sales.drafts.draft import Draft, some_of
 from capclear.server.sales.drafts.questions import count_answers, takes_same_answers
 from capclear.server.sales.phases import in_rounds, is_changeable
 

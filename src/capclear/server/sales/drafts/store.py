@@ -33,8 +33,9 @@ from capclear.server.models import (
     Upload,
     new_slug,
 )
+from capclear.server.sales.drafts.conflicts import require_no_conflict
 from capclear.server.sales.drafts.differences import differences
-from capclear.server.sales.drafts.draft import Draft, Listing, Settings, require_no_conflict
+from capclear.server.sales.drafts.draft import Draft, Listing, Settings
 from capclear.server.sales.drafts.fixed import obstacles
 from capclear.server.sales.drafts.limits import follow_items
 from capclear.server.sales.drafts.lists import ReadyList, count_members, replace_list

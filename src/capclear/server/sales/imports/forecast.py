@@ -12,7 +12,7 @@ from capclear.model.errors import InputError
 from capclear.model.market import Market
 from capclear.model.queue.terms import group_rows
 from capclear.server.models import Auction
-from capclear.server.sales.drafts.draft import excesses
+from capclear.server.sales.drafts.conflicts import excesses
 from capclear.server.sales.imports.entries import BATCH, Applications, Effect, Entry, Roll
 from capclear.server.sales.uploads.rows import SAMPLE_ROWS
 from capclear.server.storage.facts import conditions_of

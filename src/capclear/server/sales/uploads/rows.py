@@ -21,7 +21,8 @@ from capclear.model.money import Tick
 from capclear.model.queue.terms import EVERYONE
 from capclear.server.models import Item
 from capclear.server.sales.drafts.conditions import row_in_words
-from capclear.server.sales.drafts.draft import Listing, excesses
+from capclear.server.sales.drafts.conflicts import excesses
+from capclear.server.sales.drafts.draft import Listing
 from capclear.server.sales.drafts.lists import ListedApplicant, count_members
 from capclear.server.sales.uploads.columns import ITEMS, having
 from capclear.server.storage.facts import FactQuestion

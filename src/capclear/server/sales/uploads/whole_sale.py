@@ -17,7 +17,8 @@ from capclear.model.market import Market
 from capclear.rules import rule_named
 from capclear.rules.choosing import rule_for
 from capclear.server.models import new_slug
-from capclear.server.sales.drafts.draft import Draft, Settings, require_no_conflict
+from capclear.server.sales.drafts.conflicts import require_no_conflict
+from capclear.server.sales.drafts.draft import Draft, Settings
 from capclear.server.sales.drafts.lists import ListedApplicant, count_members
 from capclear.server.sales.uploads.conditions import take_rows_of
 from capclear.server.sales.uploads.limits import sizes_in, storable
