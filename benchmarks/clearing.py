@@ -66,9 +66,8 @@ def _clear(maker: Any, tenth: Any, rule: str, seed: int, runs: int) -> Figures:
     peak, assigned = peak_megabytes(), assigned_items(market, outcome)
     require(not capclear.check(market, outcome), "the result is an equilibrium")
     total = int(market.values_of(assigned).sum() - market.floor[assigned[assigned >= 0]].sum())
-    dearer = _time({key: given if key == "quantity" else given * 1000 for key, given in workload.items()}, rule, runs)[
-        0
-    ]
+    multiplied = {key: given if key == "quantity" else given * 1000 for key, given in workload.items()}
+    dearer = _time(multiplied, rule, runs)[0]
     return Figures(
         seconds, dearer, tenth and _time(tenth(seed), rule, runs)[0], peak, None if "cap" in workload else total
     )
@@ -91,13 +90,17 @@ def _peer(maker: Any, peer: str, seed: int, runs: int, patience: float) -> tuple
     return seconds, peer, optimum
 
 
+def _peer_names(maker: Any, seed: int) -> list[str]:
+    from benchmarks.peers import peers_for
+
+    return list(peers_for(maker(seed)))
+
+
 @cache
 def fastest_peer(name: str, seed: int, runs: int, *, tenth: bool = False) -> tuple[float, str, int]:
     """A peer is given up once it has taken half as long again as the fastest so far."""
-    from benchmarks.peers import peers_for
-
     maker, results = (TENTHS if tenth else WORKLOADS)[name], []
-    for peer in peers_for(maker(seed)):
+    for peer in alone(_peer_names, maker, seed):
         with suppress(BrokenProcessPool):
             results.append(alone(_peer, maker, peer, seed, min(runs, 3), 1.5 * min(results)[0] if results else 0))
     require(len({optimum for *_, optimum in results}) == 1, "the peers agree")

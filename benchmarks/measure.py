@@ -31,7 +31,10 @@ def peak_megabytes() -> float:
 
 
 def alone(function: Callable[..., Result], *arguments: Any) -> Result:
-    """Call a function in a new process, so that the peak memory it sees is its own."""
+    """Call a function in a new process, for a peak of memory of its own.
+
+    On Linux that peak starts from the parent's, so the parent must never make a large market itself.
+    """
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         return pool.submit(function, *arguments).result()
 
