@@ -1,5 +1,8 @@
 """Each release's database opens whole: its results are still there, and its running auction goes on."""
 
+import re
+from tests.server.harness.proof import PDF
+from tests.server.harness.signing_in import after_password, app_code, enter, is_in
 import gzip
 import json
 import sqlite3
@@ -13,7 +16,7 @@ from tests.markets import DATA, PAPER
 from tests.server.harness import PASSWORD, Sale, complaint, everything_stored, run_agents, submit, until
 from tests.server.harness.postgres import on_both_databases
 from tests.server.harness.samples import FLATS
-from tests.server.harness.vacancies import footings, release_by_sql, single_offers_in, verified
+from tests.server.harness.vacancies import footings, release_by_sql, rounds_done, single_offers_in, verified
 
 pytestmark = on_both_databases
 
@@ -133,6 +136,24 @@ def test_a_sale_that_an_earlier_release_finished_reopens_for_a_vacancy(new_serve
         release_by_sql(sale, "di")
         until(lambda: single_offers_in(sale) == {"ed": 2})
         assert footings(sale)["bo"] == "accept hill"
+        assert verified(sale, tmp_path)["previous"] == stored["result"]
+
+
+def test_the_third_releases_letting_goes_on_from_a_single_offer_behind_two_step_sign_in(new_server, tmp_path):
+    server = new_server(from_nothing=True)
+    sample = restore(server, "3")
+    stored = sample["sale"]
+    with server:
+        operator = after_password(server)
+        assert not is_in(operator)
+        enter(operator, app_code(sample["app_key"], steps_ahead=1))
+        sale = Sale(server, operator, stored["slug"], FLATS, stored["tokens"])
+        assert verify(sale.file("offers-2-public.json", tmp_path)).result == stored["result"]
+        page = sale.get(sale.of("bo")).text
+        assert "1 Quay Lane" in page
+        assert operator.get(re.search(r'href="([^"]+)"[^>]*>[^<]*payslip', page)[1]).content == PDF
+        sale.respond("di", "decline", round=2).raise_for_status()
+        until(lambda: rounds_done(sale) == 3)
         assert verified(sale, tmp_path)["previous"] == stored["result"]
 
 
