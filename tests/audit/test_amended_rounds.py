@@ -1,7 +1,6 @@
 """The records of rounds that correct, refill and reprice a sale."""
 
 import json
-import random
 import re
 
 import pytest
@@ -16,24 +15,14 @@ from capclear.audit.offers.public import verify_public_offers
 from capclear.audit.offers.receipts import check_receipt_in_rounds
 from capclear.audit.verifying.findings import Findings
 from capclear.offers.amendments import Amendments
-from tests.audit.forging import by_script, committed_run, live_run
+from tests.audit.chains import random_chain
+from tests.audit.forging import by_script, committed_run
 from tests.audit.test_tampering import changes, complaint
 from tests.markets import DATA
-from tests.offers.rounds import changing_sale, random_changes
+from tests.offers.rounds import changing_sale
 
 SAMPLES = DATA / "formats" / "amended"
 RELEASED = DATA / "formats" / "conditions"
-
-
-def random_chain(seed, rounds=4):
-    market, rule = changing_sale(seed)
-    is_live = seed % 7 == 3 and not market.ranked
-    chain = Chain.of(live_run(market, rule) if is_live else committed_run(market, str(seed), rule=rule)[0])
-    rng = random.Random(seed)
-    for _ in range(rounds):
-        responses, amendments = random_changes(chain.offers, rng)
-        chain = chain.after(responses, amendments=amendments)
-    return chain
 
 
 def followed(chain, buyer):
@@ -49,7 +38,7 @@ def amended(chain, responses=None, **given):
 
 def test_every_chain_of_rounds_verifies_in_full_in_public_and_with_every_receipt():
     for seed in range(100):
-        chain = random_chain(seed)
+        chain = random_chain(seed, rounds=4)
         stored = storing.decoded(storing.encoded(chain.record()), "", OffersRecord)
         public = storing.decoded(storing.encoded(chain.public_record()), "", PublicOffers)
         found = verify_public_offers(public)
@@ -62,7 +51,7 @@ def test_every_chain_of_rounds_verifies_in_full_in_public_and_with_every_receipt
 def test_a_ticket_that_is_dropped_from_a_rounds_offers_fails_its_receipt():
     dropped = 0
     for seed in range(30):
-        chain = random_chain(seed, rounds=3)
+        chain = random_chain(seed, sale=changing_sale(seed))
         public = chain.public_record()
         *earlier, last = public.rounds
         for buyer in () if chain.head.is_live else [chain.offers.market.buyers[at] for at in chain.offers.placed[:2]]:

@@ -1,15 +1,12 @@
 """Open records: honest ones pass with every receipt, and show what the rule used and no more."""
 
 import csv
-import dataclasses
 import json
-import random
-from contextlib import suppress
 
 import pytest
 
 import capclear
-from capclear import Condition, Correction, InputError, Item, Limit, Market, Response, SetAside, verify
+from capclear import Condition, InputError, Item, Limit, Market, Response, SetAside, verify
 from capclear.audit.committing.disclosure import rare_tickets
 from capclear.audit.formats import storing
 from capclear.audit.formats.documents import UsedBid
@@ -20,10 +17,9 @@ from capclear.audit.offers.receipts import check_receipt_in_rounds
 from capclear.audit.offers.resuming import resumed, saved
 from capclear.audit.offers.table import open_table
 from capclear.offers.amendments import Amendments
+from tests.audit.chains import random_chain
 from tests.audit.forging import committed_run
-from tests.audit.turns import random_turn_market
 from tests.markets import DATA
-from tests.offers.rounds import changing_sale, random_changes
 
 SAMPLES = DATA / "formats" / "open"
 SOURCES = DATA / "formats" / "conditions"
@@ -49,33 +45,9 @@ def followed(chain, *buyers):
     return receipts
 
 
-def resized(changes, offers, rng):
-    """Add corrections of some sizes."""
-    sized = [
-        Correction(buyer, "party:size", rng.randint(1, 3), "Papers", rng.choice([None, *offers.market.row(at)]))
-        for at, buyer in enumerate(offers.market.buyers)
-        if rng.random() < 0.1
-    ]
-    return dataclasses.replace(changes, corrections=(*changes.corrections, *sized))
-
-
-def random_chain(seed, rounds=3):
-    """A round that the rule or an open record refuses is drawn again."""
-    market, rule = (random_turn_market(seed // 5), "turn") if seed % 5 == 4 else changing_sale(seed)
-    chain = opened(market, rule)
-    rng = random.Random(seed)
-    while chain.offers.round < rounds:
-        with suppress(InputError):
-            responses, changes = random_changes(chain.offers, rng)
-            chain = chain.after(
-                responses, amendments=resized(changes, chain.offers, rng) if rule == "turn" else changes
-            )
-    return chain
-
-
 @pytest.mark.parametrize("seed", range(15))
 def test_honest_rounds_pass_in_the_open_with_every_receipt_and_in_full(seed):
-    chain = random_chain(seed)
+    chain = random_chain(seed, is_open=True)
     held = dict(chain.offers.allocation.items())
     assert {buyer: found["item"] for buyer, found in followed(chain, *held).items()} == held
     stored = storing.decoded(storing.encoded(chain.record()), "record", OffersRecord)

@@ -13,15 +13,15 @@ from capclear.audit.offers.chain import Chain
 from capclear.audit.offers.head import Head
 from capclear.audit.offers.parts import assembled, parts_in, parts_of
 from capclear.audit.offers.resuming import resumed, saved
+from tests.audit.chains import random_chain
 from tests.audit.forging import committed_run
-from tests.audit.test_amended_rounds import random_chain
 from tests.offers.rounds import changing_sale, random_changes
 
 
 @pytest.mark.slow
 def test_resumed_and_replayed_chains_give_the_same_bytes():
     for seed in range(21):
-        chain = random_chain(seed, rounds=0)
+        chain = random_chain(seed, sale=changing_sale(seed), rounds=0)
         sales = encoded(chain.sale.record), encoded(chain.sale.replayed.public)
         head, rng, parts = chain.head, random.Random(seed), []
         for _ in range(4):
