@@ -23,6 +23,9 @@ Records = Any
 # Numba drops a block under `if DEBUGGING:` before it compiles, so checks there are free and may call any Python.
 DEBUGGING = os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0")
 
+# Numba is told that this is false, so a block under it can take a way that is quicker in plain Python.
+IS_PLAIN = True
+
 # Numba's options for each kernel that other kernels call.
 OPTIONS: dict[Callable[..., Any], dict[str, bool]] = {}
 
@@ -118,11 +121,16 @@ def entry(function: Callable[Arguments, Result]) -> Entry[Arguments, Result]:
     return Entry(function)
 
 
+def _from_the_start(index: int) -> int:
+    assert index >= 0, "machine code would read outside an array here"
+    return int(index)
+
+
 # widened(index) is an index in 64 bits, so that a kernel that is given one of either size is compiled once.
 widened: Callable[[Any], int] = partial(int)
 
 # unsigned(index) spares machine code its test of whether an index counts from the end.
-unsigned: Callable[[Any], int] = partial(int)
+unsigned: Callable[[Any], int] = partial(_from_the_start if DEBUGGING else int)
 
 # unpadded(items, padding) is the length of a shortlist before its padding, which is above every item. In machine code
 # it is the whole length, as a loop of fixed length is quicker there.

@@ -2,17 +2,20 @@
 
 import numpy as np
 
-from capclear.engine.jit import allocating, as_given, kernel, unsigned
+from capclear.engine.jit import IS_PLAIN, allocating, kernel, unsigned
 from capclear.model.ids import Indices
 
 
 @allocating
 def sort_below(numbers: Indices, limit: int) -> None:
-    """Sort numbers from 0 up to a limit, in place. This is a radix sort with two digits."""
+    """Sort numbers from 0 up to a limit, in place. In machine code this is a radix sort with two digits."""
+    if IS_PLAIN:
+        np.asarray(numbers).sort()
+        return
     bits = 0
     while limit >> (2 * bits):
         bits += 1
-    scratch, places = as_given((np.empty(len(numbers), np.int32), np.empty((1 << bits) + 1, np.int32)))
+    scratch, places = np.empty(len(numbers), np.int32), np.empty((1 << bits) + 1, np.int32)
     for digit in range(2):
         _by_digit(scratch if digit else numbers, numbers if digit else scratch, places, digit * bits)
 

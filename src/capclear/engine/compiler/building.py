@@ -43,7 +43,7 @@ def compiled_entry(function: Callable[..., Any]) -> Any:
 
 
 def _calling_compiled(function: Any) -> Any:
-    names = dict(function.__globals__)
+    names = function.__globals__ | {"IS_PLAIN": False}
     for name in function.__code__.co_names:
         called = names.get(name)
         if isinstance(called, FunctionType) and called in OPTIONS and called not in _compiled:
