@@ -115,4 +115,5 @@ nav:
       - Reference:
           - contributor/architecture.md
           - contributor/engine.md
+          - contributor/sql.md
           - contributor/data.md
