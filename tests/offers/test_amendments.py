@@ -130,6 +130,26 @@ def test_a_group_that_was_struck_out_stays_out_until_a_correction_gives_it_back(
     assert holders(offers.after(corrections=[("A", "senior", True, "Passport")]), "garden") == "A"
 
 
+@pytest.mark.parametrize(
+    ("strike", "given_back"),
+    [({"strike_groups": "local"}, ("local", True)), ({"strike_priority": True}, ("priority", 1))],
+)
+def test_a_claim_that_was_given_back_is_struck_out_again_for_a_new_reason(strike, given_back, caplog):
+    def struck(offers, reason):
+        return offers.after({"C": Response(**strike, reason=reason)})
+
+    def claims(offers):
+        return offers.market.groups_of(2), offers.market.priority[2]
+
+    correction = [("C", *given_back, "Appeal")]
+    once = struck(sale().after(corrections=correction), "No proof")
+    back = once.after(corrections=correction)
+    assert claims(struck(back, "Forged")) == claims(struck(once, "Forged")) == claims(once) != claims(back)
+    assert "give a new reason" not in caplog.text
+    assert claims(struck(back, "No proof")) == claims(back)
+    assert "give a new reason" in caplog.text
+
+
 def test_in_a_growing_table_the_later_row_holds_and_old_ones_change_nothing():
     table = [("B", "income", 60_000, "Payslips")]
     offers = sale().after(corrections=table)

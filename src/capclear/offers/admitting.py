@@ -10,6 +10,7 @@ from capclear.messages import Message, Place, Problem, Quoted
 from capclear.model.errors import InputError
 from capclear.model.ids import Ids, Indices, locate, normal
 from capclear.model.maxima import HELD, MAX_PRIORITY
+from capclear.offers.doubts import warn_of
 from capclear.offers.pools import NO_POOL
 from capclear.offers.refusals import Faults, Refusal, item_named, reason_for
 from capclear.offers.responses import ACCEPT, ANSWERS, KEEP, REINSTATE, RELEASE, STANDS_AS, WAIT, WAITING, Response
@@ -25,7 +26,7 @@ def admit(
     """Return what is new in some responses, by the buyers' positions.
 
     Each is taken as the buyer's latest word. That, or a striking out, may be repeated, so that an agency can keep one
-    table through all the rounds.
+    table through all the rounds. A claim that a correction has given back is struck out again only for a new reason.
     """
     if not isinstance(responses, Mapping):
         raise InputError(f"Expected a mapping from buyers to responses, not {responses!r:.60}.")
@@ -106,14 +107,29 @@ def _check_reversal(name: str, final: str, response: Response) -> None:
 def _new_strikes(standing: RoundStanding, buyer: int, response: Response, earlier: Sequence[Response]) -> Response:
     """Return a response without what was struck out before, and with names as the market has them."""
     market, name = standing.market, Quoted(standing.market.buyers[buyer])
-    done = {group for old in earlier for group in old.strike_groups}
-    groups = sorted({normal(str(group).strip()) for group in response.strike_groups} - done)
-    if strangers := [group for group in groups if group not in market.groups_of(buyer)]:
+    own = market.groups_of(buyer)
+    groups = [
+        group
+        for group in sorted({normal(str(group).strip()) for group in response.strike_groups})
+        if not _repeats(name, response, [old for old in earlier if group in old.strike_groups], is_back=group in own)
+    ]
+    if strangers := [group for group in groups if group not in own]:
         raise Refusal(Message("{buyer} is not in the group {group}.", buyer=name, group=Quoted(strangers[0])))
     new = replace(_new_priority(standing, buyer, response, earlier), strike_groups=tuple(groups))
     if not new.strikes:
         return _PLAIN[new.answer]
     return replace(new, reason=reason_for(Message("striking out a claim"), response.reason))
+
+
+def _repeats(name: Quoted, response: Response, alike: Sequence[Response], *, is_back: bool) -> bool:
+    """Say whether a striking out only repeats one of some earlier ones of the same claim, which may be back since."""
+    if not alike or not is_back:
+        return bool(alike)
+    if str(response.reason or "").strip() not in {"", *(old.reason for old in alike)}:
+        return False
+    cause = Message("{buyer} keeps a claim that was struck out earlier, since a correction gave it back.", buyer=name)
+    warn_of([Problem(None, cause, Message("To strike it out again, give a new reason."))])
+    return True
 
 
 def _new_priority(standing: RoundStanding, buyer: int, response: Response, earlier: Sequence[Response]) -> Response:
@@ -133,7 +149,9 @@ def _new_priority(standing: RoundStanding, buyer: int, response: Response, earli
         item = market.items[item_named(market.items, response.priority_for)]
         priorities = {item: priorities[item]} if item in priorities else {}
     true = None if true is None else int(true)
-    if any(old.strike_priority and (old.priority_for, old.true_priority) == (item, true) for old in earlier):
+    alike = [old for old in earlier if old.strike_priority and (old.priority_for, old.true_priority) == (item, true)]
+    is_back = bool(priorities) and (true is None or true > max(priorities.values()))
+    if _repeats(name, response, alike, is_back=is_back):
         return Response(response.answer)
     if not priorities:
         raise Refusal(Message("{buyer} has no such priority to strike out.", buyer=name))

@@ -1,5 +1,7 @@
 """Correcting groups and priorities, for better or worse."""
 
+import json
+
 from capclear import Item, Market
 from tests.server.harness import words
 from tests.server.harness.deciding import pending, standing_list, verify_last_round
@@ -63,3 +65,6 @@ def test_a_sale_whose_record_has_no_conditions_withdraws_no_valid_winner(operato
     assert (sale.listed(state="withdrawn"), sale.start_round().end_round(1).holders()) == (["y"], {"x": "a"})
     assert sale.do(sale.of("y", "reinstate"), reason="The card is real").holders() == {"x": "a", "y": "b"}
     assert sale.me("y")["groups"] == ["seniors"]
+    assert sale.do(sale.of("y", "reject"), group="seniors", reason="A forged card").holders() == {"x": "a"}
+    last = json.loads(sale.file("offers-3-record.json"))["rounds"][-1]
+    assert [(made["fact"], made["value"]) for made in last.get("corrections", ())] == [("group:seniors", "no")]

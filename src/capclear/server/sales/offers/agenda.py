@@ -1,14 +1,14 @@
 """All that waits for a sale's next round, and how it goes to the library."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Generic, TypeVar
 
 import numpy as np
 
 from capclear.model.errors import InputError
-from capclear.offers.amendments import Amendments, Correction, UnitChange
+from capclear.offers.amendments import GROUP, NO, Amendments, Correction, UnitChange
 from capclear.offers.offers import Offers
 from capclear.offers.responses import ACCEPT, ANSWERS, DECLINE, INELIGIBLE, KEEP, REINSTATE, RELEASE, WAIT, Response
 from capclear.server.models import Auction, Footing, OfferRound, PassedPapers, Ruling, RulingKind
@@ -116,7 +116,7 @@ def take(agenda: Agenda, offers: Offers, play: Callable[[Mapping[str, Response],
 
     def attempt(rulings: Sequence[Ruling]) -> Taken[Played]:
         done, later, overtaken = _scheduled(agenda, offers, rulings)
-        amendments = _amendments(agenda, done)
+        amendments = _amendments(agenda, offers, done)
         responses = _responses(agenda, offers, done, amendments)
         # A record takes no response for waiting, so it need not list all who said nothing.
         said = {name: own for name, own in responses.items() if name not in agenda.silent or own != Response()}
@@ -179,7 +179,7 @@ def _scheduled(agenda: Agenda, offers: Offers, rulings: Sequence[Ruling]) -> tup
     return done, later, overtaken
 
 
-def _amendments(agenda: Agenda, rulings: Sequence[Ruling]) -> Amendments:
+def _amendments(agenda: Agenda, offers: Offers, rulings: Sequence[Ruling]) -> Amendments:
     of_kind = defaultdict(list)
     for ruling in rulings:
         of_kind[ruling.kind].append(ruling)
@@ -190,13 +190,20 @@ def _amendments(agenda: Agenda, rulings: Sequence[Ruling]) -> Amendments:
             UnitChange(_item(ruling) or "", ruling.change or 0, ruling.pool or None)
             for ruling in of_kind[RulingKind.UNITS]
         ),
-        corrections=tuple(
-            Correction(_name(ruling), ruling.fact, ruling.value, ruling.reason, _item(ruling))
-            for ruling in of_kind[RulingKind.CORRECTION]
-        ),
+        corrections=tuple(_corrections(offers, rulings)),
         late=late_market(agenda.auction, late, chosen) if late else None,
         fall=next((ruling.value for ruling in of_kind[RulingKind.FALL]), None),
     )
+
+
+def _corrections(offers: Offers, rulings: Sequence[Ruling]) -> Iterator[Correction]:
+    """The library takes a second strike for the same reason as a repeated row, so it is given a correction as well."""
+    for ruling in rulings:
+        name = _name(ruling)
+        if ruling.kind == RulingKind.CORRECTION:
+            yield Correction(name, ruling.fact, ruling.value, ruling.reason, _item(ruling))
+        elif ruling.group and offers.market.buyers.find(name) in offers.standing.past.strikes:
+            yield Correction(name, GROUP + ruling.group, NO, ruling.reason)
 
 
 def _item(ruling: Ruling) -> str | None:
