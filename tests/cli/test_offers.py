@@ -59,6 +59,8 @@ def test_the_allocation_the_changes_and_the_letters_are_written_with_details(run
     assert letters["C"] == "Your application has ended.\nRound 1: You gave up flat, which ended your application."
     run("explain", "1.json", "--out", "again.csv", *details)
     assert rows("again.csv") == rows("letters.csv")
+    run("waitlist", "1.json", "--out", "lists.csv", *details)
+    assert {Path(name).stat().st_mode & 0o077 for name in ("all.xlsx", "changes.csv", "lists.csv")} == {0}
 
 
 @pytest.mark.parametrize(

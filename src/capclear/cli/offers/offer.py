@@ -72,6 +72,7 @@ class Outputs:
         second_sale = (
             planned_files(self.leftover, market_tables(left)) if self.leftover and left and offers.free else {}
         )
+        has_details = bool(offers.market.buyer_details)
         write_round(self.records, chain, progress)
         if self.receipts:
             write_late_receipts(self.receipts, chain, progress)
@@ -79,9 +80,9 @@ class Outputs:
             write_json(self.out, offers.to_dict())
         elif self.out:
             tables = [allocation_table(offers), changes_table(offers), items_table(offers), *limits_tables(offers)]
-            write_tables(self.out, tables, progress)
+            write_tables(self.out, tables, progress, private=has_details)
         if self.changes:
-            write_tables(self.changes, [changes_table(offers)], progress)
+            write_tables(self.changes, [changes_table(offers)], progress, private=has_details)
         if self.letters:
             write_tables(self.letters, [letters_table(offers)], progress, private=True)
         for path in filter(None, (self.out, self.changes, self.letters)):

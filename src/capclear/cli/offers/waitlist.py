@@ -37,7 +37,8 @@ def waitlist(
         offers = originals.added_to(open_chain(record, progress), reading, progress)
         if out:
             by_buyer = [waiting_table(offers, by_buyer=True)] if out.suffix.lower() == ".xlsx" else []
-            write_tables(out, [waiting_table(offers), *by_buyer, items_table(offers)], progress)
+            tables = [waiting_table(offers), *by_buyer, items_table(offers)]
+            write_tables(out, tables, progress, private=bool(offers.market.buyer_details))
             notice(f"Wrote {out}.")
         elif originals.items:
             notice("Note: --items adds names and contacts only to what --out writes.")
