@@ -42,7 +42,7 @@ def rule_for(market: Market, name: str | None) -> Rule:
         raise InputError(Problem(None, cause, _remedy(market, rule)))
     if name is None and rule.name != DEFAULT_RULE:
         said = Message(
-            "Using the {rule} rule, because only that can honour {needs}.",
+            "Using the {rule} rule, because the default one cannot honour {needs}.",
             rule=rule.name,
             needs=_calls_for(market, rule),
         )

@@ -71,7 +71,7 @@ def _located(cells: Cells, ids: Roster, role: IdRole, problems: ProblemList) -> 
     def unknown(at: int) -> Problem:
         if (name := cells.text[at]) is None:
             return blank_id(cells.place(at), role)
-        cause = Message("the auction has no {role} {name}.", role=role, name=Quoted(name))
+        cause = Message("there is no {role} {name}.", role=role, name=Quoted(name))
         return Problem(cells.place(at), cause, ids.suggester.hint(name))
 
     problems.add_each(found < 0, unknown)

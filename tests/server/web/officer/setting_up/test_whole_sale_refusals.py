@@ -41,7 +41,7 @@ def test_the_rule_is_standard_unless_queue_is_chosen(operator):
 
 def test_standard_says_what_it_cannot_honour_in_the_words_of_the_form(operator):
     assert 'cannot honour set-asides. Use "queue" under "Rule"' in complaint(operator.upload(*FILES))
-    assert 'ignores the buyers\' chances. They count under "queue" under "Rule"' in words(operator.upload(*FILES[:2]))
+    assert 'applicants\' chances. They count under "queue" under "Rule"' in words(operator.upload(*FILES[:2]))
 
 
 def test_set_asides_for_nobody_are_questioned_and_too_many_are_refused(operator):
@@ -68,8 +68,8 @@ def test_ranks_need_a_sealed_queue_at_fixed_prices(operator, items, options, cau
 @pytest.mark.parametrize(
     ("rows", "said"),
     [
-        ("anne,north,1", 'the auction has no buyer "anne". Did you mean "ann"?'),
-        ("ann,east,1", 'the auction has no item "east"'),
+        ("anne,north,1", 'there is no buyer "anne". Did you mean "ann"?'),
+        ("ann,east,1", 'there is no item "east"'),
         ("ann,,1", "the item is blank"),
         ("ann,north,1.5", "Write the priorities as whole numbers"),
         ("ann,north,1\nann,north,2", "are listed twice; see row 2"),
@@ -83,5 +83,5 @@ def test_a_faulty_priority_is_named_with_its_place(operator, rows, said):
 
 def test_the_preview_warns_of_a_priority_that_will_not_count(operator):
     page = operator.upload(*SCHOOL_FILES[:3], b"buyer,item,priority\ndi,north,1\n", rule="queue").text
-    assert "1 buyer also has a priority" in page
+    assert "1 applicant also has a priority" in page
     assert "cannot honour priorities that differ by item" in complaint(operator.upload(*SCHOOL_FILES))
