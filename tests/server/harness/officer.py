@@ -14,6 +14,8 @@ from tests.server.harness.samples import FLATS, ITEM_USES, ITEMS, PEOPLE
 PASSWORD = "a long enough passphrase"
 # What a sale is, unless a test says otherwise.
 USUAL = {"title": "Flats", "kind": "live", "seeding": "held", "round_seconds": 3600, "seed_delay": 1, "event": "Dice"}
+AGENCY = {"agency": "Housing Office", "contacts": "555 0100"}
+IN_ONE_REQUEST = {*USUAL, "rule", "ranked", "long_steps", "shape"}
 
 
 def join(client, code, name):
@@ -42,14 +44,23 @@ class Operator:
         return client
 
     def create(self, market, files=None, **options):
-        """Set up a sale of a market step by step, make its links, and return it unopened.
+        """Set up a sale of a market, make its links, and return it unopened.
 
         `files` are the items, the buyers, the set-asides and the priorities by item, in place of the market's own.
         `options` are the answers to the steps. A market with set-asides has the queue, and any other the standard rule.
+        The steps take five times as long as a script's two requests, so those are used where they can say the same.
         """
         items, buyers, set_asides, priorities = (*(files or _files_of(market)), None, None)[:4]
         answers = USUAL | {"rule": "queue" if set_asides else "standard", "tick": str(market.tick)} | options
-        answers |= {"agency": "Housing Office", "contacts": "555 0100", "who": "list", "scope": "all"}
+        if not files and options.keys() <= IN_ONE_REQUEST:
+            preview = self.upload(items, buyers, set_asides, **answers)
+            assert preview.status_code == 200, words(preview)
+            slug = re.search(r'name="key" value="([^"]+)"', preview.text)[1]
+            submit(self.client, "/operator/save", {"key": slug}, follow=False)
+            sale = self.with_links(slug, market)
+            sale.change("auction", **AGENCY)
+            return sale
+        answers |= AGENCY | {"who": "list", "scope": "all"}
         answers.setdefault("record", "results")
         answers["bidding"] = "live" if answers["kind"] == "live" else "ranks" if options.get("ranked") else "amounts"
         tables = {"files/items": (items, "items.csv"), "files/buyers": (buyers, "buyers.csv")}

@@ -33,7 +33,9 @@ class _DoneJob:
     def __init__(self, *given):
         from capclear.server.jobs import run_job
 
-        self.status = run_job.main(*given)
+        # Charts would take most of a small job's time. A real server's jobs draw them.
+        with mock.patch("capclear.report.frame.svg._drawn", return_value='<svg viewBox="0 0 1 1"/>'):
+            self.status = run_job.main(*given)
 
     def poll(self):
         return self.status
