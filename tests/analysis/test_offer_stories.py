@@ -36,7 +36,7 @@ def test_a_release_and_a_reinstatement_are_told(offers):
     offers = offers.after({"Ann": "release"})
     assert last(offers, "Ann") == "Round 2: flat, which you had accepted, was released, and your application ended."
     assert last(offers.after({"Ann": "reinstate"}), "Ann") == (
-        "Round 3: You were put back in line, with the number that you had. You were offered flat."
+        "Round 3: You were put back in line, with the queue number that you had. You were offered flat."
     )
 
 
@@ -51,7 +51,9 @@ def test_a_correction_is_told_with_its_whole_reason_and_what_it_closed_or_opened
     )
     assert f'was struck out. The reason given is "{reason}".' in last(offers, "Bo")
     assert last(offers, "Bo").endswith("Your offer of flat was withdrawn.")
-    assert last(offers, "Cy").endswith("You kept your number. You are now eligible for loft. You were offered loft.")
+    assert last(offers, "Cy").endswith(
+        "You kept your queue number. You are now eligible for loft. You were offered loft."
+    )
 
 
 def test_everyone_whom_a_round_changes_is_told_of_it():

@@ -104,7 +104,7 @@ def set_up(sale, items):
     step("list", button="Use this list")
     step("claims", {"Name of the group": "first-timers", "What it takes": "You have never owned a home."})
     page.get_by_label("Group", exact=True).select_option("first-timers")
-    step("set-asides", {"Units of each item": "30%"})
+    step("set-asides", {"How many of each": "30%"})
     page.get_by_label("Items", exact=True).select_option('["flatType","2-Room Flexi"]')
     officer.tick("seniors")
     step("eligibility")

@@ -69,7 +69,7 @@ def test_a_frame_of_items_holds_conditions_that_must_pass_as_well(frame):
     ("condition", "said"),
     [
         (Condition({"max incme": 1}), '2, "max incme": no buyer has the fact "incme". Did you mean "income"?'),
-        (Condition({"min income": 3, "max income": 2}), '2, "min income": The min income, 3, is above the max, 2.'),
+        (Condition({"min income": 3, "max income": 2}), '2, "min income": For income, the lower limit, 3, is above'),
         (Condition({"max income": 1}, item="Loft"), '2, "item": there is no item "Loft".'),
         (Condition({"max income": date(2000, 1, 1)}), 'is a date, but the "income" of the buyer "Ann" is "55123".'),
         (Condition({"max date of birth": 1964}), 'is a number, but the "date of birth" of the buyer "Ann" is'),
@@ -91,7 +91,7 @@ def test_a_condition_that_cannot_be_meant_is_refused_by_place(condition, said):
 
 def test_limits_in_a_frame_of_items_are_checked_against_each_other():
     items = pl.DataFrame({"item": ["Studio"], "min income": [5], "max income": [4]})
-    with pytest.raises(InputError, match='Item "Studio", "max income": The min income, 5, is above the max, 4'):
+    with pytest.raises(InputError, match='Item "Studio", "max income": For income, the lower limit, 5, is above'):
         Market.from_values(items, {"Ann": {}}, facts={"Ann": {"income": 1}})
 
 

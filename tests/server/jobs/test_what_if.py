@@ -107,6 +107,8 @@ def test_a_bad_file_is_named_with_the_field_that_mends_it(operator):
     said = ended(operator, begin(operator, FILES | {"items": ("My flats.csv", "item,Top rent\na,5\n")}))
     assert 'problem My flats.csv, row 1, column "Top rent"' in said
     assert 'Use "cap=Top rent" under "Columns"' in said
+    said = ended(operator, begin(operator, FILES | {"buyers": ("people.csv", "id,priority\nZed,1\nZed,2\n")}))
+    assert 'the applicant "Zed" is listed twice' in said
     until(lambda: not left_behind(operator.server))
 
 

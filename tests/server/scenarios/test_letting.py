@@ -100,7 +100,7 @@ def enter_the_rules(office):
         if band == "Lower":
             officer.fill({"Row 2, at least": "50,000"})
             officer.submit("Save")
-            officer.complains("is above the max")
+            officer.complains("is above the upper limit")
             officer.look("table")
             officer.fill({"Row 2, at least": ""})
         officer.submit("Save, and add another" if band == "Lower" else "Save")
@@ -204,6 +204,7 @@ def apply_on_phones(office):
     answer_the_questions(ann, "65,000")
     ann.press("Save my answers")
     expect(ann.page.locator("#items h2")).to_have_text(["Studio (middle)", ONE, TWO])
+    assert ONE not in " ".join(ann.page.locator("#items .item-details").all_inner_texts())
     ann.look("can-have")
     rank(ann, ONE, TWO)
 
@@ -379,6 +380,7 @@ def everyone_else_accepts(office):
     mia = office.phone("mia")
     mia.sees(f"You have accepted {STUDIO}, subject to checks.")
     mia.sees(f"You are no longer eligible for {FAMILY}.")
+    mia.sees('The reason given is "You live alone". You kept your queue number.')
     check_receipt(mia)
     mia.look("keeps-the-studio")
     office.file_of("mia").look("papers-wait")
@@ -389,7 +391,7 @@ def everyone_else_accepts(office):
     office.decide("reinstate", {"Reason": "You pressed the wrong button."}, f"With queue number {number},")
     office.standing("oli", final=None, number=number)
     oli = office.phone("oli")
-    oli.sees("You were put back in line, with the number that you had.")
+    oli.sees("You were put back in line, with the queue number that you had.")
     oli.look("back-in-line")
 
     office.start_round()

@@ -25,12 +25,17 @@ def test_prices_fall_until_the_spaces_are_taken_and_those_who_accepted_pay_less(
     sale = office.sale = office.operator.draft(
         Market.from_values(PARKS, staff() | {"pia": {}}), rule="queue", title="Staff parking", currency="$"
     )
+    sale.change("auction", subject="parking")
     sale.change("buyer", name="pia", email=address("pia"))
     sale.do("open", **TOMORROW)
     for name, values in staff().items():
         sale.bid(name, values).raise_for_status()
     pia = office.phone("pia")
-    pia.send(**PIA)
+    pia.enter(**PIA)
+    pia.look("amounts")
+    pia.press("Continue")
+    pia.look("review")
+    pia.press("Send my application")
     pia.sees("Application sent")
     receipt = keep_receipt(pia, office.folder)
     office.draw_and_publish()
@@ -87,7 +92,7 @@ def let_prices_fall(office):
     officer.submit("Continue")
     filled, revenue = (
         officer.page.get_by_role("row", name=heading).get_by_role("cell").last.inner_text()
-        for heading in ("Units filled, of 120", "Revenue, if every offer")
+        for heading in ("Spaces filled, of 120", "Revenue, if every offer")
     )
     assert filled == "120"
     officer.look("forecast")

@@ -3,12 +3,15 @@
 import csv
 import html
 import io
+import json
 import re
 
 import pytest
 
 from capclear import Item, Market
 from tests.server.harness.postgres import on_both_databases
+
+EARLIER = {"t": "The description of the sale was changed.", "f": {}}
 
 
 def shown(sale, language):
@@ -29,10 +32,11 @@ def test_a_sealed_sales_details_are_in_the_readers_language_and_its_file_is_in_e
     sale.do("offers/1/extend", deadline="2099-02-01T00:00").end_round(1)
     assert shown(sale, "en") == in_file(sale)
     assert {
-        "round 1, by the operator",
+        "round 1, by an officer",
         "round 1, until 2099-02-01 00:00:00 UTC",
         "letters (offer): 6",
-        "round 1, until 2099-01-01 00:00:00 UTC; no answer means decline with an offer, and wait without",
+        "round 1, until 2099-01-01 00:00:00 UTC; an unanswered offer counts as declined; "
+        "anyone on a waiting list who does not answer stays on it",
     } <= {*in_file(sale)}
     assert "cartas (oferta): 6" in shown(sale, "es")
     assert set(re.findall(r"\b[a-z]*[g-z][a-z]*\b", " ".join(shown(sale, "zh-hans")))) <= {"dice"}
@@ -44,18 +48,23 @@ def test_what_a_person_wrote_is_left_as_it_is_even_if_it_looks_like_a_detail(ope
     for buyer in "xy":
         sale.answer(buyer, 1, item).raise_for_status()
     sale.do("seed", number=1, randomness="1").do("close").do("seed", number=2, randomness="2")
-    sale.reach("cleared").do("cancel", reason="by the operator")
+    sale.reach("cleared").do("cancel", reason="by an officer")
     spanish = shown(sale, "es")
-    assert spanish[0] == "by the operator (estado en ese momento: Terminada; aún sin publicar)"
-    assert f"1, {item}: 2 participantes para 1 unidad" in spanish
+    assert spanish[0] == "by an officer (estado en ese momento: Terminada; aún sin publicar)"
+    assert f"1, {item}: 2 solicitantes y 1 ganador" in spanish
 
 
-def test_a_line_without_a_message_is_shown_as_it_was_stored(published):
+def test_a_line_without_a_message_is_shown_as_it_was_stored_and_an_earlier_wording_is_translated(published):
     published.server.sql(
         "INSERT INTO server_logline (auction_id, time, actor, action, detail, private) "
         f"VALUES ({published.id}, '2030-01-01 00:00:00', '', 'closed', 'at the {{deadline}}', '')"
     )
     assert shown(published, "es")[0] == "at the {deadline}"
+    published.server.sql(
+        "INSERT INTO server_logline (auction_id, time, actor, action, detail, private, message) "
+        f"VALUES ({published.id}, '2030-01-01 00:00:00', '', 'sale_changed', 'English', '', '{json.dumps(EARLIER)}')"
+    )
+    assert "descripción" in shown(published, "es")[0]
 
 
 @on_both_databases

@@ -1,4 +1,4 @@
-"""Sentences that only stored explanations still hold. Listing them keeps their translations in the catalogues."""
+"""Sentences that only stored explanations and lines of the log still hold. Listing them keeps their translations."""
 
 from capclear.messages import Message, Plural
 
@@ -76,4 +76,31 @@ EARLIER = (
     Message("the set of items ({scope})"),
     Message("this item"),
     Message("the whole sale"),
+    Message("By your answers, at that price it is as good for you as having nothing."),
+    Message("By your answers, at that price it suits you less than having nothing."),
+    Message("By your answers, at that price it is as good for you as {item}."),
+    Message("By your answers, at that price it suits you less than {item}."),
+    Message("By your own answers and those given for you, at that price it is as good for you as having nothing."),
+    Message("By your own answers and those given for you, at that price it suits you less than having nothing."),
+    Message("By your own answers and those given for you, at that price it is as good for you as {item}."),
+    Message("By your own answers and those given for you, at that price it suits you less than {item}."),
+)
+
+EARLIER_IN_THE_LOG = (
+    Message("The currency or the price step was changed."),
+    Message("The price of {item} was changed."),
+    Message("Units of {item} set aside for {group}: {now}, in place of {was}."),
+    Plural("{item} was added, with {count} unit.", "{item} was added, with {count} units.", 1),
+    Plural("{item} is on offer again, with {count} unit.", "{item} is on offer again, with {count} units.", 1),
+    Plural("{item} now has {count} unit, in place of {was}.", "{item} now has {count} units, in place of {was}.", 1),
+    Message("by the operator"),
+    Message("round {round}, until {time}; no answer means {holding} with an offer, and {waiting} without"),
+    Message("accept"),
+    Message("decline"),
+    Message("wait"),
+    Message("An acceptance waits for the check of the papers."),
+    Message("{number}, {item}: {entrants} for {units}"),
+    Message("A limit now covers other items. {limit}."),
+    Message("Every receipt has changed with the conditions of a new item, so keep your new one."),
+    Message("The description of the sale was changed."),
 )

@@ -73,7 +73,7 @@ def what_happened(
     competes = response.answer == REINSTATE or (waits and besides.earlier == WAIT)
     said = [*_entry(response, besides), *_struck(response), *what_was_corrected(besides.corrections)]
     if competes and waits and besides.late_number is None and said:
-        said.append(Message("You kept your number."))
+        said.append(Message("You kept your queue number."))
     said += [Message("You are no longer eligible for {item}.", item=item) for item in closed]
     said += [Message("You are now eligible for {item}.", item=item) for item in besides.opened]
     if competes and besides.in_turn and after is None and before not in closed:
@@ -102,7 +102,7 @@ def _entry(response: Response, besides: Circumstances) -> Iterator[Text]:
     if besides.late_number is not None:
         yield Message("You applied late, and have the queue number {number}.", number=besides.late_number)
     if response.answer == REINSTATE:
-        yield Message("You were put back in line, with the number that you had.")
+        yield Message("You were put back in line, with the queue number that you had.")
 
 
 def _struck(response: Response) -> Iterator[Text]:
@@ -124,7 +124,7 @@ def _priority_struck(item: str | None) -> Text:
 
 def _reason(reason: str) -> Text:
     """Quote a reason whole, where `Quoted` would cut it short."""
-    return Message("The reason given is {reason}.", reason='"' + " ".join(reason.split()) + '"')
+    return Message("The reason given is {reason}.", reason='"' + " ".join(reason.split()).removesuffix(".") + '"')
 
 
 def _corrected(correction: Correction) -> Text:

@@ -218,24 +218,24 @@ def _not_preferred(ground: NotPreferred) -> Message:
     item, tie = ground.own_item, ground.cause == "tie"
     if ground.evidence is ValueSource.OWN_ANSWERS:
         if item is None and tie:
-            return Message("By your answers, at that price it is as good for you as having nothing.")
+            return Message("By your answers, at that cost it is as good for you as having nothing.")
         if item is None:
-            return Message("By your answers, at that price it suits you less than having nothing.")
+            return Message("By your answers, at that cost it suits you less than having nothing.")
         if tie:
-            return Message("By your answers, at that price it is as good for you as {item}.", item=item)
-        return Message("By your answers, at that price it suits you less than {item}.", item=item)
+            return Message("By your answers, at that cost it is as good for you as {item}.", item=item)
+        return Message("By your answers, at that cost it suits you less than {item}.", item=item)
     if item is None and tie:
         return Message(
-            "By your own answers and those given for you, at that price it is as good for you as having nothing."
+            "By your own answers and those given for you, at that cost it is as good for you as having nothing."
         )
     if item is None:
         return Message(
-            "By your own answers and those given for you, at that price it suits you less than having nothing."
+            "By your own answers and those given for you, at that cost it suits you less than having nothing."
         )
     if tie:
         return Message(
-            "By your own answers and those given for you, at that price it is as good for you as {item}.", item=item
+            "By your own answers and those given for you, at that cost it is as good for you as {item}.", item=item
         )
     return Message(
-        "By your own answers and those given for you, at that price it suits you less than {item}.", item=item
+        "By your own answers and those given for you, at that cost it suits you less than {item}.", item=item
     )

@@ -329,7 +329,7 @@ def _check_bounds(row: Criteria, condition: Condition) -> None:
             continue
         if kind_of(lower) == kind_of(test.bound) and not test.passes({test.fact: lower}, ()):
             cause = Message(
-                "The min {fact}, {least}, is above the max, {most}.",
+                "For {fact}, the lower limit, {least}, is above the upper limit, {most}.",
                 fact=test.fact,
                 least=fact_text(lower),
                 most=test.cell,

@@ -45,7 +45,7 @@ def open_auction(auction_id: int, deadline: datetime | None, actor: str, *, rehe
         if not auction.buyer_count and not auction.open_to_all:
             raise Refused(_("Add an applicant first."))
         if auction.buyer_count and not has_links(auction):
-            raise Refused(_("Make the buyers' links first."))
+            raise Refused(_("Make the applicants' links first."))
         auction.status = Status.OPEN
         auction.opened = timezone.now()
         if auction.kind == Kind.SEALED:
@@ -143,7 +143,7 @@ def close(auction_id: int, actor: str) -> None:
     with locked(auction_id, Status.OPEN, Status.PAUSED) as auction:
         _require_no_import(auction)
         if auction.closing:
-            raise Refused(_("The auction is closing already."))
+            raise Refused(_("It is closing already."))
         if not actor and (auction.status == Status.PAUSED or not auction.deadline or auction.deadline > timezone.now()):
             return
         auction.closing = auction.kind == Kind.LIVE

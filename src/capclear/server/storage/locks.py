@@ -33,7 +33,7 @@ def locked(auction_id: int, *allowed: Status) -> Iterator[Auction]:
         if (auction := (_LOCKED_AUCTION if connection.vendor == "postgresql" else _AUCTION).first(auction_id)) is None:
             raise Auction.DoesNotExist
         if allowed and auction.status not in allowed:
-            raise Refused(_("That cannot be done now. The auction's status is: %s.") % auction.get_status_display())
+            raise Refused(_("That cannot be done now. The status is: %s.") % auction.get_status_display())
         yield auction
 
 

@@ -11,8 +11,11 @@ from functools import cache, lru_cache
 from gettext import NullTranslations
 
 from django.conf import settings
+from django.utils import translation
 from django.utils.translation import trans_real
 
+from capclear.messages import Wording
+from capclear.model.errors import InputError
 from capclear.server.models import Subject
 
 # An item is a row of the officer's table, which has some units. Every plural takes an s.
@@ -47,8 +50,12 @@ def reworded(text: str, subject: str) -> str:
 
 
 class _Rewording(NullTranslations):
+    def __init__(self, subject: str | None = None) -> None:
+        super().__init__()
+        self.subject = subject
+
     def gettext(self, message: str) -> str:
-        subject = _subject.get()
+        subject = self.subject or _subject.get()
         return reworded(message, subject) if subject else message
 
     def ngettext(self, msgid1: str, msgid2: str, n: int) -> str:
@@ -65,3 +72,13 @@ def speak_of(subject: str | None) -> None:
     """Word this thread's English texts for a subject from now on, or with None leave them as they are written."""
     _install()
     _subject.set(subject)
+
+
+def problems_in(refusal: Exception, subject: str | None = None) -> list[str]:
+    """Return what a refusal says, in the words of the present page. A job has no page, so it names a subject.
+
+    The library words its errors for a programmer as it raises them, so they are worded again from their parts.
+    """
+    if not isinstance(refusal, InputError):
+        return [str(refusal)]
+    return refusal.worded(Wording(_Rewording(subject) if subject else translation))

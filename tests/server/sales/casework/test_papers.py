@@ -52,6 +52,12 @@ def test_papers_that_were_passed_by_mistake_make_an_acceptance_wait_again(publis
     assert [sale.offers(name)["final"] for name in ("ann", "bo")] == [None, "accept"]
     assert sale.offers("ann")["promised"]
 
+    sale.change("auction", next_steps="Bring your payslips.")
+    assert sale.start_round().me("ann")["next_steps"][-1] == "Bring your payslips."
+    me = sale.do(sale.of("ann", "papers/pass")).me("ann")
+    assert (me["offers"]["promised"], me["offers"]["summary"]) == (True, "You have accepted hill.")
+    assert me["next_steps"] == ["The agency has checked your documents, and they are in order."]
+
 
 def test_someone_whose_acceptance_waits_can_give_it_up_even_while_others_answer(published):
     sale = promised(published).start_round()

@@ -1,5 +1,7 @@
 """Adding and withdrawing units after the result, and letting prices fall."""
 
+from functools import partial
+
 from capclear import Item, Market
 from tests.server.harness import words
 from tests.server.harness.deciding import pending, seen, standing_list, verify_last_round
@@ -22,14 +24,17 @@ def test_added_units_go_down_the_list_and_only_free_ones_can_be_withdrawn(publis
     assert all(text in sale.refusal("offers/units", **fewer) for text in ("has 1 free", "di"))
     assert "Free units" not in sale.do("offers/units", **fewer | {"number": 1}).text("offers")
     log = sale.anyone.get(f"/auctions/{sale.slug}/log.csv").text
-    assert ("units of hill (seniors): -1" in log, "finished" in log.partition("units of")[2]) == (True, False)
+    assert ("hill (seniors): 1 fewer" in log, "finished" in log.partition("2 more")[2]) == (True, False)
     verify_last_round(sale, tmp_path)
 
 
 def test_pending_units_can_be_taken_back(published):
     sale = published.start_round().do("offers/units", **MORE)
     assert "Add 2 units of hill" in sale.text("offers/1/close")
-    assert "taken back: units of hill: +2" in sale.do(*pending(sale), reason="Not ready").text("records")
+    assert "taken back: hill: 2 more" in sale.do(*pending(sale), reason="Not ready").text("records")
+    public = partial(sale.anyone.get, f"/auctions/{sale.slug}/checks")
+    assert "unit" not in words(public()).lower()
+    assert "anulado: hill: 2 más" in public(headers={"Accept-Language": "es"}).text
     assert "di" not in sale.end_round(1).holders()
 
 
@@ -64,8 +69,10 @@ def test_a_round_closes_with_the_fall_that_was_shown(operator, tmp_path):
 
 
 def test_a_decision_that_its_round_can_no_longer_take_is_shown_with_the_cause(published):
+    published.change("auction", subject="letting")
     sale = published.start_round().do("offers/units", **MORE | {"item": "park", "number": 4})
+    assert "9 homes cannot go" in sale.refusal("offers/units", **MORE | {"direction": "withdraw", "number": 9})
     sale.do("offers/units", **MORE | {"item": "park", "direction": "withdraw"})
     sale.do(pending(sale)[0], reason="Not ready")
     shown = sale.end_round(1).text("offers").partition("could not carry out")[2]
-    assert all(text in shown for text in ("Withdraw 2 units of park", "has 0 free"))
+    assert all(text in shown for text in ("Withdraw 2 homes of park", "2 homes cannot go", "has 0 free"))

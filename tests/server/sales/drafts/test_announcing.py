@@ -111,7 +111,7 @@ def test_a_withdrawn_item_can_be_put_back_as_it_was(sale):
     sale.rank("ann", {"hill": 1, "park": 2}, 1).raise_for_status()
     announce(sale.do(item_page(sale, "hill", "put-back")))
     assert items(sale) == before
-    assert "hill is on offer again, with 2 units." in news(sale, "bo")
+    assert "hill is on offer again, with 2 available." in news(sale, "bo")
     assert sale.mailed("change") == set(RANKS)
     assert sale.published().me("ann")["result"]["item"] == "hill"
 
@@ -190,7 +190,7 @@ def test_the_terms_can_change_until_someone_applies_even_while_the_change_waits(
     sale = ask(ranked(operator), INCOME).do("open", **TOMORROW)
     assert "Nobody has applied yet" in sale.text("edit")
     set_conditions(change_item(sale, "park", floor="5.5"), "item,max income\nHill,50000\n")
-    assert "The conditions were changed. The price of park was changed." in public(announce(sale))
+    assert "The conditions were changed. The cost of park was changed." in public(announce(sale))
     assert (items(sale)["park"]["floor"], items(sale)["Hill"]["eligible"]) == (11, False)
     assert sale.mailed("change") == set(RANKS)
 

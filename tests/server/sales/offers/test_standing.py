@@ -89,7 +89,10 @@ def test_someone_who_leaves_the_line_can_be_put_back_with_their_number(published
 
 def test_a_correction_marks_what_it_closed_and_leaves_the_receipt_as_it_was(operator, tmp_path):
     sale = asking_sale(operator).published()
-    assert "subject to checks" in sale.me("ann")["next_steps"][0]
+    for fact in ("income", "household size"):
+        assert "subject to checks" in sale.me("cy")["next_steps"][0]
+        sale.do(sale.of("cy", "answers/confirm"), fact=fact, stamp=stamp(sale, "cy"))
+    assert ["subject to checks" in sale.me(name)["next_steps"][0] for name in ("ann", "cy")] == [True, False]
     (receipt := tmp_path / "receipt.json").write_text(sale.me("ann")["receipt"])
     sale.start_round()
     sale.do(

@@ -16,7 +16,9 @@ from capclear.model.progress import Progress
 from capclear.rules.choosing import implied_rule, rule_for
 from capclear.rules.queue import Queue
 from capclear.server.jobs.what_if.exchange import FINDINGS, INPUTS, REQUEST, RESULTS, TrialFindings, TrialRequest
+from capclear.server.models import Subject
 from capclear.server.sales.uploads.labels import LabelWording
+from capclear.server.storage.rewording import speak_of
 
 MOST_NOTICES = 20
 
@@ -39,6 +41,7 @@ def run(folder: Path, progress: Progress) -> None:
     logger = logging.getLogger("capclear")
     logger.setLevel(logging.INFO)
     logger.addHandler(notices)
+    speak_of(Subject.SALE)
     with translation.override(request.language):
         try:
             findings = _answer(request, folder, progress)

@@ -13,7 +13,7 @@ from capclear.server.models import Auction, Award, Buyer, OfferAnswer, Status
 from capclear.server.sales.applicants.amounts import price_in_words
 from capclear.server.sales.applicants.moments import in_words
 from capclear.server.sales.applicants.publication import what_is_published
-from capclear.server.sales.offers.next_steps import next_steps
+from capclear.server.sales.offers.next_steps import agencys_steps, next_steps
 from capclear.server.sales.offers.standing import (
     OfferStanding,
     WaitingPlace,
@@ -39,7 +39,7 @@ def result(buyer: Buyer, *, by_post: bool) -> MailText | None:
     said += next_steps(buyer, standing)
     if now["stands"]:
         if now["item"] and buyer.auction.status == Status.PUBLISHED:
-            said += _agencys_steps(buyer.auction)
+            said += agencys_steps(buyer)
         said += _why(now, by_post=by_post)
     subject = _("Your result: %(sale)s") % sale_of(buyer.auction)
     return MailText(subject, said, _("See your result, all the reasons for it, and how to check it:"))
@@ -55,10 +55,6 @@ def _why(result: dict[str, Any], *, by_post: bool) -> list[str]:
     elif missed:
         said.append(line % {"label": missed[0]["label"], "text": missed[0]["summary"]})
     return said
-
-
-def _agencys_steps(auction: Auction) -> list[str]:
-    return [auction.text.next_steps] if auction.text.next_steps else []
 
 
 def _places(waiting: list[WaitingPlace]) -> list[str]:
@@ -82,7 +78,7 @@ def offer(buyer: Buyer) -> MailText | None:
         said.append(_answer_given(standing))
     said += next_steps(buyer, standing)
     if standing.item and not standing.leaving and standing.response != OfferAnswer.DECLINE:
-        said += _agencys_steps(auction)
+        said += agencys_steps(buyer)
     if not standing.answers:
         return MailText(_("Where you stand: %(sale)s") % sale_of(auction), said, _("Open your application:"))
     if standing.item and OfferAnswer.WAIT in standing.choices:

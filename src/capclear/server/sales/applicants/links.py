@@ -49,7 +49,7 @@ def reissue(auction: Auction, name: str, actor: str, form_key: str = "") -> tupl
     token = new_token()
     buyer = buyer_named(auction, name)
     if buyer is None:
-        raise Refused(_('There is no buyer "%s" in this auction.') % name)
+        raise Refused(_('There is no applicant "%s" here.') % name)
     with locked(auction.pk):
         if is_repeat(form_key, f"buyer {buyer.pk}"):
             raise Refused(

@@ -3,8 +3,9 @@
 from datetime import datetime
 from typing import Any
 
+from capclear.messages import Message
 from capclear.messages.storing import restored, stored
-from capclear.server.models import Action, Auction, LogLine
+from capclear.server.models import Action, Auction, LogLine, Ruling
 from capclear.server.sales.applicants.moments import in_words
 
 MOST_SHOWN = 10
@@ -18,6 +19,19 @@ def changes_to(auction: Auction, most: int = MOST_SHOWN) -> list[LogLine]:
     for line in lines:
         line.message = stored(restored(line.message, _shown))
     return lines
+
+
+def supply_in_log(ruling: Ruling, *, taken_back: bool) -> Message:
+    """Return what the log says of a ruling that adds or withdraws units, or lets prices fall."""
+    if ruling.item and ruling.change:
+        item = f"{ruling.item.label} ({ruling.pool})" if ruling.pool else ruling.item.label
+        if ruling.change > 0:
+            said = Message("{item}: {number} more", item=item, number=ruling.change)
+        else:
+            said = Message("{item}: {number} fewer", item=item, number=-ruling.change)
+    else:
+        said = Message("The cost of whatever is not taken falls, by {step} at a time.", step=ruling.value or "")
+    return Message("taken back: {decision}", decision=said) if taken_back else said
 
 
 def _shown(name: str, field: Any) -> Any:

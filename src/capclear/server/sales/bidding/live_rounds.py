@@ -118,11 +118,11 @@ class LiveUpdate:
         Entry.objects.bulk_create(self.entries, batch_size=2_000)
         for draw in self.live.seller.draws[self.draws_before :]:
             detail = Message(
-                "{number}, {item}: {entrants} for {units}",
+                "{number}, {item}: {entrants} and {winners}",
                 number=str(draw.number),
                 item=draw.item,
-                entrants=Plural("{count} entrant", "{count} entrants", len(draw.entrants)),
-                units=Plural("{count} unit", "{count} units", len(draw.winners)),
+                entrants=Plural("{count} applicant", "{count} applicants", len(draw.entrants)),
+                winners=Plural("{count} winner", "{count} winners", len(draw.winners)),
             )
             log(self.auction, Action.DRAWN, detail)
         if self.needs_scheduling:

@@ -9,7 +9,7 @@ from capclear.server.models import Buyer, Deed, PassedPapers, Status
 from capclear.server.sales.applicants import events
 from capclear.server.sales.applicants.proof_files import open_request
 from capclear.server.sales.casework import proof
-from capclear.server.sales.offers.next_steps import papers_passed
+from capclear.server.sales.offers.terms import papers_passed
 from capclear.server.storage.locks import Refused, locked
 
 

@@ -2,8 +2,8 @@
 
 from django.utils.translation import gettext as _
 
-from capclear.messages import Message
 from capclear.server.models import Action, Auction, Item, Ruling, RulingKind, Stage
+from capclear.server.sales.applicants.sale_changes import supply_in_log
 from capclear.server.sales.casework.decisions.decision import (
     Decision,
     awaited_round,
@@ -19,15 +19,8 @@ from capclear.server.storage.log import log
 
 def log_ruling(ruling: Ruling, reason: str, actor: str, *, taken_back: bool = False) -> None:
     """Log a ruling about units or prices. The public sees what it orders, and only officers see why."""
-    if ruling.item:
-        action = Action.UNITS
-        item = f"{ruling.item.label} ({ruling.pool})" if ruling.pool else ruling.item.label
-        detail = Message("units of {item}: {change}", item=item, change=f"{ruling.change:+}")
-    else:
-        action = Action.SALE_CHANGED
-        detail = Message("the prices of free units fall, by {step} at a time", step=ruling.value or "")
-    detail = Message("taken back: {decision}", decision=detail) if taken_back else detail
-    log(ruling.auction, action, detail, actor=actor, private=reason)
+    action = Action.UNITS if ruling.item else Action.SALE_CHANGED
+    log(ruling.auction, action, supply_in_log(ruling, taken_back=taken_back), actor=actor, private=reason)
 
 
 def change_of_units(auction: Auction, item: Item, change: int, pool: str, reason: str, actor: str) -> Decision:

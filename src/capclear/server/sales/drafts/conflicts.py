@@ -16,6 +16,7 @@ from capclear.server.models import Kind, Seeding
 from capclear.server.sales.applicants.answers import options_of
 from capclear.server.sales.applicants.limit_sentences import limit_in_words
 from capclear.server.sales.drafts.draft import FACT_KINDS, Draft, some_of
+from capclear.server.storage.rewording import problems_in
 
 MOST_ITEMS = 3_000
 MOST_APPLICANTS = {Kind.SEALED.value: 250_000, Kind.LIVE.value: 10_000}
@@ -56,7 +57,7 @@ def conflicts(draft: Draft) -> list[str]:
         _("Live rounds cannot have an open record, since nobody states a whole bid."): (
             draft.is_live and chosen.open_record
         ),
-        _("A sealed auction needs a public seed."): chosen.seeding == Seeding.HELD and not draft.is_live,
+        _("Sealed applications need a public seed."): chosen.seeding == Seeding.HELD and not draft.is_live,
         _("Describe the event."): chosen.seeding == Seeding.EVENT and not chosen.event,
         _("A sale needs at least one item."): draft.saved and not draft.items,
         _("Live rounds need a list of applicants. They take no imported applications."): (
@@ -95,7 +96,7 @@ def _refused_by_the_library(draft: Draft) -> list[str]:
             market = market.with_rows([{item.name: rank for rank, item in enumerate(dearest_first, 1)}])
             market.with_ranks(market.values)
     except InputError as error:
-        return list(error.problems)
+        return problems_in(error)
     return []
 
 
@@ -134,7 +135,7 @@ def _faults_of_conditions(draft: Draft) -> list[str]:
     try:
         checked_conditions(given, Ids(labels, "item"), Ids([], "buyer"), facts, place_of)
     except InputError as error:
-        return list(error.problems)
+        return problems_in(error)
     return []
 
 

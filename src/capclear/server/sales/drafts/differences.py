@@ -9,7 +9,7 @@ from django.utils import timezone
 from msgspec.structs import replace
 
 from capclear.audit.formats.hashing import plain
-from capclear.messages import Message, Plural, Text, sentences
+from capclear.messages import Message, Text, sentences
 from capclear.model.turn.limits import Quota
 from capclear.server.sales.applicants.limit_sentences import limit_text
 from capclear.server.sales.drafts.draft import Draft, Listing, Tests
@@ -84,7 +84,10 @@ def _of_terms(before: Draft, after: Draft, pairs: list[tuple[Listing, Listing]])
             differ("seeding", "seed_delay", "event", "shape"),
             Message("The source of the draw's randomness was changed."),
         ),
-        (differ("currency") or before.tick != after.tick, Message("The currency or the price step was changed.")),
+        (
+            differ("currency") or before.tick != after.tick,
+            Message("The currency or the step between amounts was changed."),
+        ),
         (differ("subject"), Message("The kind of thing on offer was changed.")),
         (differ("open_to_all"), Message("Who may apply was changed.")),
         (_asked(before) != _asked(after), Message("The questions were changed.")),
@@ -99,7 +102,7 @@ def _of_terms(before: Draft, after: Draft, pairs: list[tuple[Listing, Listing]])
         yield Difference(Part.RECORD, Message("What the public record shows was changed."), everyone=True)
     for was, item in pairs:
         if _prices(before, was) != _prices(after, item):
-            text = Message("The price of {item} was changed.", item=item.label)
+            text = Message("The cost of {item} was changed.", item=item.label)
             yield Difference(Part.TERMS, text, everyone=True, was=_prices(before, was), now=_prices(after, item))
 
 
@@ -129,9 +132,7 @@ def _prices(draft: Draft, item: Listing) -> str:
 
 
 def _of_new_item(item: Listing) -> Difference:
-    text = Plural(
-        "{item} was added, with {count} unit.", "{item} was added, with {count} units.", item.quantity, item=item.label
-    )
+    text = Message("{item} was added, with {now} available.", item=item.label, now=item.quantity)
     return Difference(Part.UNITS, text, everyone=True, picture=item.new_picture)
 
 
@@ -141,19 +142,13 @@ def _of_units(was: Listing, item: Listing) -> Iterator[Difference]:
     if not item.quantity:
         yield Difference(Part.UNITS, Message("{item} was withdrawn.", item=item.label), item=item.name)
     elif was.formerly:
-        text = Plural(
-            "{item} is on offer again, with {count} unit.",
-            "{item} is on offer again, with {count} units.",
-            item.quantity,
-            item=item.label,
-        )
+        text = Message("{item} is on offer again, with {now} available.", item=item.label, now=item.quantity)
         yield Difference(Part.UNITS, text, everyone=True)
     else:
-        text = Plural(
-            "{item} now has {count} unit, in place of {was}.",
-            "{item} now has {count} units, in place of {was}.",
-            item.quantity,
+        text = Message(
+            "{item} now has {now} available, in place of {was}.",
             item=item.label,
+            now=item.quantity,
             was=was.quantity,
         )
         yield Difference(Part.UNITS, text, everyone=not was.quantity, item=item.name)
@@ -169,7 +164,7 @@ def _of_set_asides(was: Listing, item: Listing) -> Iterator[Difference]:
     old, new = _units_by_group(was), _units_by_group(item)
     texts: list[Message] = [
         Message(
-            "Units of {item} set aside for {group}: {now}, in place of {was}.",
+            "{item} now has {now} set aside for {group}, in place of {was}.",
             item=item.label,
             group=group,
             now=new.get(group, 0),

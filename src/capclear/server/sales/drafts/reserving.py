@@ -58,7 +58,7 @@ def _counted(items: list[Listing], group: str, units: str) -> dict[int, int]:
     others = [
         SetAside(*pool, item.name) for item in items for pool in item.set_asides if is_spread and pool[0] != group
     ]
-    place = _("Share of all the units") if is_spread else _("Units of each item")
+    place = _("Share of all the units") if is_spread else _("How many of each")
     quantities = np.array([item.quantity for item in items], np.int64)
     ids = Ids((item.name for item in items), "item")
     with collected_notices(ENGLISH):

@@ -8,18 +8,19 @@ from django.utils.translation import gettext as _
 from capclear.analysis.explanation.turn_sentences import first_whom_it_fits, your_places
 from capclear.messages import Wording
 from capclear.offers.responses import ACCEPT, DECLINE
-from capclear.server.models import Award, Buyer, PassedPapers, RulingKind, Status
+from capclear.server.models import Award, Buyer, RulingKind, Status
 from capclear.server.sales.applicants.amounts import price_in_words
 from capclear.server.sales.applicants.proof_files import files_of, open_request
 from capclear.server.sales.offers.standing import OfferStanding, first_places
-from capclear.server.sales.offers.terms import terms_of
+from capclear.server.sales.offers.terms import papers_passed
+from capclear.server.storage.checks import checks_of
+from capclear.server.storage.facts import conditions_of
 
 
-def papers_passed(buyer: Buyer) -> bool | None:
-    """Say whether an officer has passed an applicant's papers, or None if their sale does not wait for that."""
-    if not terms_of(buyer.auction).checks_papers:
-        return None
-    return PassedPapers.objects.filter(buyer=buyer).exists()
+def agencys_steps(buyer: Buyer) -> list[str]:
+    """Return the agency's own text for one who has an offer. It is about the checks, so it ends when those pass."""
+    text = buyer.auction.text.next_steps
+    return [text] if text and not papers_passed(buyer) else []
 
 
 def next_steps(buyer: Buyer, standing: OfferStanding | None) -> list[str]:
@@ -60,7 +61,7 @@ def _in_rounds(buyer: Buyer, standing: OfferStanding) -> Iterator[str]:
         yield _("If you no longer want it, tell the agency, so that it can go to the next in line.")
     elif standing.final:
         if not standing.awaits_ruling:
-            yield _("If that is a mistake, contact the agency. It can put you back in line with the same number.")
+            yield _("If that is a mistake, contact the agency. It can put you back in line with the same queue number.")
     elif standing.item:
         yield from _checks(buyer, has_accepted=standing.promised)
         if not is_asked and not standing.promised:
@@ -81,12 +82,17 @@ def _not_asked_yet() -> str:
     return _("There is nothing to answer yet. The agency will tell you when there is.")
 
 
+def _has_unchecked_claims(buyer: Buyer) -> bool:
+    unchecked = buyer.facts.keys() - checks_of(buyer).keys()
+    return bool(buyer.claimed_groups or unchecked.intersection(conditions_of(buyer.auction).tested_facts))
+
+
 def _checks(buyer: Buyer, *, has_accepted: bool = False) -> Iterator[str]:
     passed = papers_passed(buyer)
     if passed:
         yield _("The agency has checked your documents, and they are in order.")
     elif passed is None:
-        if buyer.claimed_groups or (buyer.facts and buyer.auction.conditions):
+        if _has_unchecked_claims(buyer):
             yield _(
                 "This offer is subject to checks. The agency may ask you to prove what you said, "
                 "and you can lose the offer if that was not right."

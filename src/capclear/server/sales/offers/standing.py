@@ -30,6 +30,7 @@ from capclear.server.models import (
 from capclear.server.sales.applicants.amounts import price_in_words
 from capclear.server.sales.offers import positions, single_offers
 from capclear.server.sales.offers.history import FINAL, RoundNews, history_of
+from capclear.server.sales.offers.terms import papers_passed
 from capclear.server.sales.result.explanations import result_of
 
 
@@ -140,7 +141,7 @@ def offer_standing_of(buyer: Buyer) -> OfferStanding | None:
     waiting = [] if is_going else places_in_line(auction, now)
     is_settled = is_going or has_kept or now.footing in (*FINAL, Footing.IDLE)
     has_nothing_to_wait_for = item is not None and not waiting and question.response != WAIT
-    summary = _summary(now, question.response, withdrawn=buyer.withdrawn, leaving=leaving, has_kept=has_kept)
+    summary = _summary(buyer, now, question.response, leaving=leaving, has_kept=has_kept)
     return OfferStanding(
         **vars(question),
         finished=auction.finished is not None,
@@ -220,9 +221,9 @@ def _silence_in_words(silence: str, *, holds: bool) -> str:
     return _("If you do not answer by the deadline, your application stays open.")
 
 
-def _summary(now: Position, response: str | None, *, withdrawn: bool, leaving: bool, has_kept: bool) -> Text:
+def _summary(buyer: Buyer, now: Position, response: str | None, *, leaving: bool, has_kept: bool) -> Text:
     item = now.item.label if now.item else None
-    if withdrawn:
+    if buyer.withdrawn:
         return Message("Your application has been withdrawn.")
     if now.footing in FINAL:
         return where_you_stand(now.footing, item, in_line=False)
@@ -231,6 +232,8 @@ def _summary(now: Position, response: str | None, *, withdrawn: bool, leaving: b
     if leaving:
         return Message("You are leaving the waiting lists.")
     if item and now.footing == Footing.PROMISED:
+        if papers_passed(buyer):
+            return where_you_stand(ACCEPT, item, in_line=False)
         return Message("You have accepted {item}, subject to checks.", item=item)
     if item and has_kept:
         return Message("The offers have ended, and you have {item}.", item=item)

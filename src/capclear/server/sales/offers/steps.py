@@ -37,7 +37,15 @@ from capclear.server.storage.log import log, logged_time
 
 # What a round gets if its deadline passed while the server was down.
 GRACE = timedelta(days=1)
-_ANSWERS_IN_LOG = {"accept": Message("accept"), "decline": Message("decline"), "wait": Message("wait")}
+_SILENCE_IN_LOG = {
+    "accept": Message("an unanswered offer counts as accepted"),
+    "decline": Message("an unanswered offer counts as declined"),
+    "wait": Message("an unanswered offer stays open"),
+}
+_SILENCE_IN_LINE_IN_LOG = {
+    "decline": Message("anyone on a waiting list who does not answer leaves it"),
+    "wait": Message("anyone on a waiting list who does not answer stays on it"),
+}
 
 
 @contextmanager
@@ -66,7 +74,7 @@ def _terms(round: OfferRound) -> dict[str, str]:
 
 def how_closed(actor: str) -> Message:
     """Return what the log says of how bidding, or a round, came to close."""
-    return Message("by the operator") if actor else Message("at the deadline")
+    return Message("by an officer") if actor else Message("at the deadline")
 
 
 def _still_in(auction: Auction) -> QuerySet[Buyer]:
@@ -89,9 +97,9 @@ def open_round(auction_id: int, deadline: datetime, silence: str, silence_in_lin
             silence_in_line=silence_in_line,
         )
         detail = Message(
-            "round {round}, until {time}; no answer means {holding} with an offer, and {waiting} without",
-            holding=_ANSWERS_IN_LOG[silence],
-            waiting=_ANSWERS_IN_LOG[silence_in_line],
+            "round {round}, until {time}; {holding}; {waiting}",
+            holding=_SILENCE_IN_LOG[silence],
+            waiting=_SILENCE_IN_LINE_IN_LOG[silence_in_line],
             **_terms(round),
         )
         log(auction, Action.OFFERS_OPENED, detail, actor=actor)

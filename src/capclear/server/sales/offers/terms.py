@@ -3,7 +3,7 @@
 from django.utils.translation import gettext as _
 
 from capclear.messages import Message, Plural, sentences
-from capclear.server.models import Action, Auction, OfferTerms
+from capclear.server.models import Action, Auction, Buyer, OfferTerms, PassedPapers
 from capclear.server.storage.locks import Refused, locked
 from capclear.server.storage.log import log
 
@@ -12,6 +12,13 @@ MOST_DAYS = 365
 
 def terms_of(auction: Auction) -> OfferTerms:
     return OfferTerms.objects.filter(auction=auction).first() or OfferTerms(auction=auction)
+
+
+def papers_passed(buyer: Buyer) -> bool | None:
+    """Say whether an officer has passed an applicant's papers, or None if their sale does not wait for that."""
+    if not terms_of(buyer.auction).checks_papers:
+        return None
+    return PassedPapers.objects.filter(buyer=buyer).exists()
 
 
 def set_terms(auction_id: int, actor: str, *, days: int, checks_papers: bool) -> None:
@@ -27,6 +34,6 @@ def set_terms(auction_id: int, actor: str, *, days: int, checks_papers: bool) ->
         OfferTerms(auction=auction, days=days, checks_papers=checks_papers).save()
         detail = sentences(
             Plural("A single offer runs for {count} day.", "A single offer runs for {count} days.", days),
-            Message("An acceptance waits for the check of the papers.") if checks_papers else None,
+            Message("An acceptance waits until the documents are checked.") if checks_papers else None,
         )
         log(auction, Action.OFFER_TERMS, detail, actor=actor)

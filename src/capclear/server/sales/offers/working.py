@@ -40,6 +40,7 @@ from capclear.server.storage.locks import Refused, locked
 from capclear.server.storage.log import log
 from capclear.server.storage.places import packed, replace_places
 from capclear.server.storage.positions import BATCH, first_positions, make_current
+from capclear.server.storage.rewording import problems_in
 from capclear.server.storage.saved_rounds import saved_round
 
 
@@ -151,7 +152,7 @@ def _note_rulings_left(round: OfferRound, taken: Taken[Head]) -> None:
         ruling.void = Void.OVERTAKEN
     for ruling, error in taken.refused:
         ruling.void = Void.REFUSED
-        ruling.refusal = str(error)
+        ruling.refusal = " ".join(problems_in(error, round.auction.subject))
         if ruling.buyer:
             events.note(ruling.buyer, Deed.NOT_DONE, "")
         else:

@@ -30,8 +30,9 @@ from capclear.server.sales.applicants.publication import what_is_published
 from capclear.server.sales.bidding import bids, live_rounds
 from capclear.server.sales.casework.claims import groups_now, priorities_now
 from capclear.server.sales.casework.effects import closed_now
-from capclear.server.sales.offers.next_steps import next_steps, papers_passed
+from capclear.server.sales.offers.next_steps import agencys_steps, next_steps
 from capclear.server.sales.offers.standing import OfferStanding, first_places, offer_standing_of, result_now
+from capclear.server.sales.offers.terms import papers_passed
 from capclear.server.sales.phases import RUNNING, in_rounds, result_is_known, status_text
 from capclear.server.sales.reaching.roll_calls import question_for
 from capclear.server.storage.documents import SUMMARY, document, files_of, part_of, public_records
@@ -236,8 +237,8 @@ def _add_offers(standing: schemas.Standing, buyer: Buyer, now: OfferStanding | N
         places = first_places(buyer)
         standing.result.waiting = [schemas.WaitingPlace.model_validate(at, from_attributes=True) for at in places]
     standing.next_steps = next_steps(buyer, now)
-    if auction.text.next_steps and _has_offer(standing):
-        standing.next_steps.append(auction.text.next_steps)
+    if _has_offer(standing):
+        standing.next_steps += agencys_steps(buyer)
     if (passed := papers_passed(buyer)) is not None:
         standing.papers = "passed" if passed else "awaited"
     if asked := question_for(buyer):

@@ -11,6 +11,7 @@ from django.views.decorators.http import require_http_methods
 from capclear.model.errors import Discrepancy, InputError
 from capclear.server.addresses import MOST_CHARACTERS, deliverable
 from capclear.server.storage.locks import Refused
+from capclear.server.storage.rewording import problems_in
 
 CHOOSE = {"required": _("Choose one of these.")}
 REFUSALS = (Refused, InputError, Discrepancy)
@@ -30,7 +31,7 @@ def carried_out(form: forms.BaseForm, act: Callable[[dict[str, Any]], object]) -
     try:
         act(form.cleaned_data)
     except REFUSALS as refusal:
-        form.add_error(None, list(refusal.problems) if isinstance(refusal, InputError) else str(refusal))
+        form.add_error(None, problems_in(refusal))
         return False
     return True
 

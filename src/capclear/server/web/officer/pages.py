@@ -9,6 +9,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
 from capclear.server.models import Auction, Buyer
+from capclear.server.storage.rewording import problems_in
 from capclear.server.storage.vocabulary import vocabulary_of
 from capclear.server.web.common.forms import REFUSALS, a_form
 from capclear.server.web.common.roles import can_change, read_only
@@ -55,7 +56,7 @@ def changing(view: View) -> View:
         try:
             return view(request, sale_named(slug), request.user.get_username(), **parts)
         except REFUSALS as refusal:
-            messages.error(request, str(refusal))
+            messages.error(request, " ".join(problems_in(refusal)))
             return redirect("applicant", slug, parts["key"]) if "key" in parts else redirect("manage", slug)
 
     return wrapper

@@ -26,6 +26,11 @@ class Card:
     needs: list[list[str]]
     limits: list[str]
 
+    @property
+    def details(self) -> list[tuple[str, str]]:
+        """The item's details, but for one that only repeats the card's heading."""
+        return [(header, text) for header, text in self.terms.details if text != (self.terms.title or self.terms.item)]
+
 
 def _folded(text: str) -> str:
     return "".join(each for each in unicodedata.normalize("NFKD", text) if not unicodedata.combining(each)).casefold()

@@ -49,7 +49,7 @@ def test_rows_are_for_an_item_a_group_or_everything(desk):
             "item,max incom\nb,\na,5\n",
             'row 3, column "max incom": no buyer has the fact "incom". Did you mean "income"?',
         ),
-        ("item,min size,max size\na,1,2\nb,3,2\n", 'row 3, column "min size": The min size, 3, is above the max, 2.'),
+        ("item,min size,max size\na,1,2\nb,3,2\n", 'row 3, column "min size": For size, the lower limit, 3, is above'),
         (
             "group,max born\nold,01/02/1964\n",
             'row 2, column "max born": "01/02/1964" could be read two ways. Use --dates',

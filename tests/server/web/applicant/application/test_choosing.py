@@ -143,15 +143,15 @@ def test_slips_are_caught_before_sending_and_closed_items_are_not_shown(served, 
     expect(phone.box("park")).to_be_focused()
     phone.enter(hill="2,500,000", park="25")
     phone.press("Continue")
-    phone.sees("hill: 2,500,000 is far above its highest price, 290,000.")
-    phone.sees("park: 25 is below its lowest price")
+    phone.sees("hill: 2,500,000 is far above the most that it can cost, 290,000.")
+    phone.sees("park: 25 is below the least that it can cost")
     phone.press("Send my application")
     phone.complains("confirm that you mean them")
     phone.look("questioned")
     assert auction.me("x")["bid"]["revision"] == 0
     phone.enter(park="250,000.75")
     phone.press("Continue")
-    phone.sees("Rounded down to the price step, 1.")
+    phone.sees("Rounded down to a multiple of 1.")
     phone.send(park="２５万")
     phone.sees("Application sent")
     assert auction.me("x")["bid"]["values"] == {"hill": 2_500_000, "park": 250_000}

@@ -21,8 +21,8 @@ def test_an_applicant_names_a_price_and_never_pays_more(served, visit):
     phone.press("Send my answer")
     with ThreadPoolExecutor() as pool:
         rival = pool.submit(run_agents, auction, ["y"])
-        limit = phone.page.get_by_label("flat costs 200,000 now. At what price")
-        for typed, complaint in (("30,000", "above the present one"), ("2,300,000", "far above its highest price")):
+        limit = phone.page.get_by_label("flat costs 200,000 now. At what amount")
+        for typed, complaint in (("30,000", "above what it costs now"), ("2,300,000", "far above the most")):
             limit.fill(typed)
             phone.press("Send my answer")
             phone.complains(complaint)
@@ -58,7 +58,7 @@ def test_each_new_price_is_put_plainly_and_sending_no_choice_drops_nobody_out(se
         phone.page.get_by_label("Something else is now just as good").check()
         phone.box("Nothing").check()
         phone.press("Send my answer")
-        phone.complains("you would still take flat at these prices")
+        phone.complains("you would still take flat at these amounts")
         phone.look("live-still-other")
         phone.page.get_by_label("Yes, and I would pay more").check()
         phone.page.reload()
@@ -66,7 +66,7 @@ def test_each_new_price_is_put_plainly_and_sending_no_choice_drops_nobody_out(se
         send_no_choice("Do you still want flat at 52?")
         phone.page.get_by_label("this is the most that I would pay").check()
         phone.press("Send my answer")
-        send_no_choice("Your last answer was: flat, but at no higher price. Only one answer fits")
+        send_no_choice("Your last answer was: flat, but at no higher cost. Only one answer fits")
         phone.look("live-past-the-limit")
         phone.page.get_by_label("Leave this auction").check()
         phone.page.once("dialog", lambda dialog: dialog.accept())

@@ -99,6 +99,7 @@ def test_nobody_who_is_out_is_shown_a_green_panel_or_told_what_they_get(served, 
         phone.sees(said)
         expect(phone.page.locator(".confirmation:visible")).to_have_count(0)
         assert not re.search("You get|you gain", phone.page.inner_text("main"))
+        assert phone.page.inner_text("main").count("has been withdrawn") == (name == "ann")
         phone.look(f"out-{name}")
 
     sale = served.draft().opened().published()

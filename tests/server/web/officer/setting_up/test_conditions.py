@@ -74,7 +74,7 @@ def test_a_table_and_plain_limits_must_all_be_met_and_each_is_changed_or_removed
 
 def test_a_mistake_is_refused_where_it_was_made_and_nothing_is_retyped(officer):
     page = add(officer, "income", status=422, scope=THREE_ROOM, least="9,000", most="800")
-    assert "The min income, 9000, is above the max, 800." in complaint(page)
+    assert "For income, the lower limit, 9000, is above the upper limit, 800." in complaint(page)
     assert 'value="9,000"' in page.text
     assert "at least one limit" in complaint(add(officer, "income", status=422, scope="all"))
     assert "the day on which" in complaint(add(officer, "date of birth", status=422, scope="all", youngest=62))
@@ -90,7 +90,7 @@ def test_a_mistake_is_refused_where_it_was_made_and_nothing_is_retyped(officer):
     assert "would both set a limit on household size" in complaint(page)
     add(officer, "household size", scope=THREE_ROOM, least=3)
     page = add(officer, "household size", status=422, scope=THREE_ROOM, most=2)
-    assert "Riverside, 3-room: The min household size, 3, is above the max, 2." in complaint(page)
+    assert "Riverside, 3-room: For household size, the lower limit, 3, is above the upper limit, 2." in complaint(page)
 
 
 def test_a_date_that_reads_two_ways_is_refused_until_the_officer_says_which(officer):

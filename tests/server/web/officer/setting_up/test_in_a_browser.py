@@ -27,7 +27,7 @@ def test_an_officer_answers_doubts_and_edits_and_previews_hdb(shared, served, of
     officer.complains("Name one group")
     officer.look("error")
     page.get_by_label("Group", exact=True).select_option("veterans")
-    officer.fill({"Units of each item": "30%"})
+    officer.fill({"How many of each": "30%"})
     officer.submit("Continue")
     page.get_by_label("Items", exact=True).select_option('["flatType","2-Room Flexi"]')
     officer.tick("seniors")

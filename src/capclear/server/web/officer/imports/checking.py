@@ -24,6 +24,7 @@ from capclear.server.sales.uploads.columns import RESPONSES
 from capclear.server.sales.uploads.rows import SAMPLE_ROWS
 from capclear.server.storage.facts import questions_of
 from capclear.server.storage.markets import items_of
+from capclear.server.storage.rewording import problems_in
 from capclear.server.web.common.forms import carried_out, posted
 from capclear.server.web.officer.imports.forms import REPLACE, OrderForm
 from capclear.server.web.officer.imports.views import with_upload
@@ -45,7 +46,7 @@ def check(request: HttpRequest, auction: Auction, actor: str, pages: TablePages)
         of_answers = upload.table == RESPONSES
         found = _answers(auction, pages) if of_answers else _applications(auction, pages)
     except InputError as error:
-        return show(request, "imports/faults", auction, faults=error.problems, **context)
+        return show(request, "imports/faults", auction, faults=problems_in(error), **context)
     counts = found["counts"]
     seen = sha256(f"{upload.pk} {upload.reading} {latest_round(auction)}".encode(errors="replace")).hexdigest()
     form = OrderForm(posted(request), seen=seen, has_own=bool(counts.get("own")))

@@ -10,7 +10,7 @@ from capclear.audit.formats.documents import Drand
 from capclear.audit.randomness.beacon import CHAIN, address_of, time_of
 from capclear.model.money import Tick
 from capclear.server.mail.status import has_trouble
-from capclear.server.models import Auction, LogLine, Setup, Status
+from capclear.server.models import Auction, LogLine, Setup, Status, Subject
 from capclear.server.sales.applicants import links, sign_ups
 from capclear.server.sales.casework import listing
 from capclear.server.sales.drafts import announcing
@@ -42,7 +42,7 @@ def dashboard(request: HttpRequest) -> HttpResponse:
         round = latest_round(auction)
         speak_of(auction.subject)
         sales.append((auction, next_step(auction, round), count_untold(round)))
-    speak_of(None)
+    speak_of(Subject.SALE)
     accounts = LogLine.objects.filter(auction=None).order_by("-pk")[:10]
     setups = Setup.objects.defer("draft").order_by("-changed")[:SALES_A_PAGE]
     return render(

@@ -19,6 +19,7 @@ from capclear.server.sales.drafts.draft import Draft, Tests
 from capclear.server.sales.uploads import conditions as files
 from capclear.server.sales.uploads.scratch import safe_name
 from capclear.server.storage.facts import AnswerKind, FactQuestion
+from capclear.server.storage.rewording import problems_in
 from capclear.server.web.officer.applicants.facts import answer_field
 from capclear.server.web.officer.setting_up.group_forms import groups_in
 from capclear.server.web.officer.setting_up.steps import StepForm
@@ -78,7 +79,7 @@ class ClauseForm(StepForm):
         try:
             return conditions.spelled(tests)
         except ConditionError as error:
-            self.add_error(field, str(error))
+            self.add_error(field, problems_in(error))
             return tests
 
     def clean_group(self) -> str:

@@ -40,8 +40,8 @@ _WORDS = {
         "adding": _("Add a group, by the answer for"),
     },
     CONDITIONS: {
-        "heading": _("What must an applicant meet to have an item?"),
-        "intro": _("They must meet every condition that an item has. They are told why any item is closed to them."),
+        "heading": _("What conditions must applicants meet?"),
+        "intro": _("An applicant must meet all the conditions of an item, and is told of any that they do not meet."),
         "none": _("No answer closes any item."),
         "adding": _("Add a condition on"),
     },

@@ -137,13 +137,13 @@ class SetAsidesForm(ListForm):
     other = forms.CharField(label=_("Or a group that is not listed"), max_length=MAX_ID_LENGTH)
     scope = forms.ChoiceField(label=_("Items"), initial=reserving.EVERY_ITEM)
     units = forms.CharField(
-        label=_("Units of each item"),
+        label=_("How many of each"),
         max_length=20,
         widget=forms.TextInput({"class": "short"}),
         help_text=_("A count, such as 3, or a percentage, such as 25%."),
     )
     share = forms.CharField(
-        label=_("Or a share of all their units together"),
+        label=_("Or a share of all these units"),
         max_length=20,
         widget=forms.TextInput({"class": "short"}),
         help_text=_("Such as 5%. It is rounded once, and spread over the items by their size."),
@@ -165,7 +165,7 @@ class SetAsidesForm(ListForm):
         self.require_one_group()
         units, share = (given.get(name, "").replace(" ", "").lower() for name in ("units", "share"))
         if units and share:
-            self.add_error("share", _("Fill in the units of each item or a share of all, not both."))
+            self.add_error("share", _("Fill in how many of each or a share of all, not both."))
         elif found := re.fullmatch(f"({_PERCENT})%ofall", units) or re.fullmatch(f"({_PERCENT})%?(ofall)?", share):
             given["units"] = f"{found[1]}%{reserving.OF_ALL}"
         elif share:

@@ -190,7 +190,10 @@ class AgencyForm(SettingsForm):
         required=False,
         max_length=2000,
         widget=forms.Textarea({"rows": 3}),
-        help_text=_("Shown with every offer. Say what you will check, and what the applicant should have ready."),
+        help_text=_(
+            "Shown with every offer, until you pass the applicant's documents. "
+            "Say what you will check, and what the applicant should have ready."
+        ),
     )
 
     def prepare(self) -> None:

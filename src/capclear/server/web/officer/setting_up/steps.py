@@ -14,6 +14,7 @@ from capclear.server.sales.drafts.differences import Part
 from capclear.server.sales.drafts.draft import Draft
 from capclear.server.sales.drafts.fixed import why_fixed
 from capclear.server.sales.uploads.columns import BUYERS, ITEMS
+from capclear.server.storage.rewording import problems_in
 from capclear.server.web.common.forms import REFUSALS, Form, carried_out
 from capclear.server.web.officer.pages import View, for_operators, sale_named
 
@@ -87,7 +88,7 @@ def draft_view(view: View) -> View:
         try:
             return view(request, store.load(slug), **parts)
         except REFUSALS as refusal:
-            messages.error(request, str(refusal))
+            messages.error(request, " ".join(problems_in(refusal)))
             return redirect("manage", slug)
 
     return wrapper

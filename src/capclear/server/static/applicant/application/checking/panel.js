@@ -19,7 +19,7 @@ const claims = () => ({
   number: gettext("Drawing the queue again from the published random number gives you the same place."),
   prices: sale.terms.ranked
     ? gettext("Every offer is on the published terms, and no more was given out than there is.")
-    : gettext("Each price is within its limits, and no more was given out than there is."),
+    : gettext("What each choice costs is within its allowed range, and no more was given out than there is."),
   cutoffs: gettext("Whoever is shown as the last to get an offer really got one, and nobody behind them did."),
   draws: gettext("Each draw is in order, and its winners got what was drawn."),
   pool: gettext("Your offer was counted in the right share: set aside for a group, or open to all."),
@@ -33,7 +33,7 @@ const claims = () => ({
   turnUnlessLimited: gettext("At your turn, there was no room for you in anything that you would rather have, if a limit for your group was full."),
   best: sale.me.queue
     ? gettext("By the published result, nothing that you would rather have was within your reach.")
-    : gettext("Anything that you would rather have, at the published prices, went to others in a draw."),
+    : gettext("Anything that you would rather have, at the published amounts, went to others in a draw."),
 });
 
 function holding({ item, price, units }) {

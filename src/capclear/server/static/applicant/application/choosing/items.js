@@ -2,7 +2,7 @@
 import { element } from "../page/dom.js";
 import { paragraph } from "../page/links.js";
 import { gettext, listed, ngettext } from "../page/words.js";
-import { amount, anyPrices, hasEnded, isClosedChoice, price, priced, sale } from "../state/sale.js";
+import { amount, anyPrices, hasEnded, isClosedChoice, labelOf, price, priced, sale } from "../state/sale.js";
 import { limitFacts, partyQuestion, roomNote } from "./limits.js";
 
 const DETAILS_IN_VIEW = 4, SHORT_DESCRIPTION = 160;
@@ -30,7 +30,8 @@ const detailList = (details) => details.length > 0 && element(
 
 // Return what a card says under an item's name. Whatever is long is folded away.
 export function itemFacts(item) {
-  const { description, details, quantity, set_asides: setAsides, groups } = item;
+  const { description, quantity, set_asides: setAsides, groups } = item;
+  const details = item.details.filter(([, text]) => text !== labelOf(item.item));
   const isShort = description.length <= SHORT_DESCRIPTION, rest = details.slice(DETAILS_IN_VIEW);
   const pools = setAsides.map(({ units, group }) => gettext("{units} for {group}", { units, group }));
   return [

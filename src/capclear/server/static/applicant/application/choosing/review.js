@@ -24,7 +24,7 @@ const editor = () => (sale.terms.ranked ? "order" : "amounts");
 export const answerText = (number) => (sale.terms.ranked ? gettext("Choice {rank}", { rank: number }) : price(number));
 
 function row([item, number, rounded, closed]) {
-  const note = rounded && element("div", { className: "help" }, gettext("Rounded down to the price step, {tick}.", { tick: amount(1) }));
+  const note = rounded && element("div", { className: "help" }, gettext("Rounded down to a multiple of {tick}.", { tick: amount(1) }));
   const made = summaryRow(labelOf(item), answerText(number), note, closed && element("div", { className: "unsaved" }, closed));
   const onclick = () => (sale.terms.ranked ? go("order") : reachAmount(item));
   made.append(element("dd", { className: "change" }, buttonFor(labelOf(item), gettext("Change"), { className: "plain", onclick })));

@@ -9,7 +9,7 @@ export function described(demand) {
   const items = demand.filter((item) => item !== null);
   if (!items.length) return labelOf(null);
   const options = items.length > 1 ? gettext("{options} (equally good)", { options: named(items) }) : named(items);
-  return demand.includes(null) ? gettext("{options}, but at no higher price", { options }) : options;
+  return demand.includes(null) ? gettext("{options}, but at no higher cost", { options }) : options;
 }
 
 // The API counts rounds from 0, and people from 1.

@@ -99,7 +99,7 @@ function showOptions(open) {
 function showStep({ demand }) {
   const fields = { item: labelOf(rising()), price: price(priceNow(rising())) };
   const others = demand.filter((item) => item !== null && item !== rising());
-  show("limit-label", gettext("{item} costs {price} now. At what price would you just as soon have something else, or nothing?", fields));
+  show("limit-label", gettext("{item} costs {price} now. At what amount would you just as soon have something else, or nothing?", fields));
   show("limit-others", others.length && gettext("These will rise by as much as it does: {items}.", { items: named(others) }));
   show("limit-currency", sale.terms.currency);
 }
@@ -139,7 +139,7 @@ export function showQuestion() {
 function readStep() {
   const input = part("limit"), now = priceNow(rising()), limit = sale.money.parse(input.value)?.ticks;
   let text = amountFault(input.value, now + 1);
-  if (!text && limit <= now) text = gettext("Enter a price above the present one, {price}.", { price: price(now) });
+  if (!text && limit <= now) text = gettext("Enter an amount above what it costs now, {price}.", { price: price(now) });
   const doubt = !text && limit !== doubted && doubtAbout(rising(), limit, now);
   if (doubt) [doubted, text] = [limit, gettext("{doubt} If you mean that, send it again.", { doubt })];
   markField(input, text);
@@ -160,7 +160,7 @@ function readDemand() {
   if (!demand.length) throw faultIn("options", gettext("Tick at least one box."));
   if (!isNothing(demand)) return { demand };
   if (!isNothing(question.default.demand)) {
-    throw faultIn("options", gettext("By your earlier answers, you would still take {items} at these prices. Tick that too.", {
+    throw faultIn("options", gettext("By your earlier answers, you would still take {items} at these amounts. Tick that too.", {
       items: named(question.default.demand.filter((item) => item !== null)),
     }));
   }

@@ -30,13 +30,13 @@ export function stillWanted(live, count) {
       text: gettext("Yes, and I would pay more"),
       effect: canRise
         ? gettext("You agree to pay up to {step} more. You are asked again before it goes higher.", { step: price(1) })
-        : gettext("This is the highest price allowed, so you will not pay more."),
+        : gettext("This is the most that it can cost, so you will not pay more."),
     },
     least.includes(null) && {
       name: "limit",
       demand: least,
       text: gettext("Yes, but this is the most that I would pay"),
-      effect: gettext("You may get it at this price, or get nothing. You cannot go higher later."),
+      effect: gettext("You may get it for this amount, or get nothing. You cannot go higher later."),
     },
     count > items.length && { name: "other", text: gettext("Something else is now just as good") },
   ];

@@ -68,7 +68,10 @@ function showQuestion(offers) {
 }
 
 // Return [when, what] for all that the panel does not say, the latest first.
-function pastNews({ offers, result }) {
+function pastNews({ offers, result, withdrawn }) {
+  if (withdrawn && !offers && result?.item) {
+    return [[gettext("Your first result"), gettext("At first you were offered {item}.", { item: labelOf(result.item) })]];
+  }
   if (!offers) return [];
   const rounds = offers.history.filter(({ repeats }) => !repeats).map((news) => [news.time ? dateText(news.time) : gettext("Round {round}", news), news.text]);
   // A headline that no longer stands ends with the panel's summary.

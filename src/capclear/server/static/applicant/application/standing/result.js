@@ -33,9 +33,9 @@ function numberText({ result, queue, offers, late }) {
 }
 
 export function showResult() {
-  const { result, offers } = sale.me;
-  // Once there are offers, they say where the applicant stands.
-  part("result").hidden = !result || Boolean(offers);
+  const { result, offers, withdrawn } = sale.me;
+  // Once there are offers, they say where the applicant stands. The top of the page tells of a withdrawal.
+  part("result").hidden = !result || Boolean(offers) || (withdrawn && !result.stands);
   part("result").className = result?.item && result.stands ? "panel confirmation" : "panel";
   show("result-heading", result?.stands ? gettext("Your result") : gettext("Your first result"));
   show("headline", result?.headline);

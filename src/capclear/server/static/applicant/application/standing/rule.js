@@ -26,19 +26,19 @@ function inTurn() {
 function byQueue() {
   const { ranked, items } = sale.terms;
   return [
-    !ranked && gettext("A price rises while too many want the same thing, up to its highest price."),
+    !ranked && gettext("What a choice costs rises while too many want it, up to a maximum."),
     items.some((item) => item.set_asides.length)
       ? gettext("If there is not enough for everyone, any group that it is set aside for comes first. Then priority decides, and then a queue number drawn at random.")
       : gettext("If there is not enough for everyone, priority decides, and then a queue number drawn at random."),
     ranked
       ? gettext("Your place in line is the same whether it is your first choice or your last.")
-      : gettext("An amount above the highest price does not move you up the line."),
+      : gettext("An amount above the maximum does not move you up the line."),
   ];
 }
 
 function howItIsDecided() {
   if (!sale.me.queue) {
-    return [gettext("A price rises while too many want the same thing, up to its highest price."), gettext("If there is still not enough for everyone, any priority decides, and then a draw.")];
+    return [gettext("What a choice costs rises while too many want it, up to a maximum."), gettext("If there is still not enough for everyone, any priority decides, and then a draw.")];
   }
   return [
     ...(sale.terms.limits.length || partyQuestion() ? inTurn() : byQueue()),
