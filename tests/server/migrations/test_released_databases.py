@@ -1,10 +1,8 @@
 """Each release's database opens whole: its results are still there, and its running auction goes on."""
 
-import re
-from tests.server.harness.proof import PDF
-from tests.server.harness.signing_in import after_password, app_code, enter, is_in
 import gzip
 import json
+import re
 import sqlite3
 from contextlib import closing
 
@@ -15,7 +13,9 @@ from capclear import clear, verify
 from tests.markets import DATA, PAPER
 from tests.server.harness import PASSWORD, Sale, complaint, everything_stored, run_agents, submit, until
 from tests.server.harness.postgres import on_both_databases
+from tests.server.harness.proof import PDF
 from tests.server.harness.samples import FLATS
+from tests.server.harness.signing_in import after_password, app_code, enter, is_in
 from tests.server.harness.vacancies import footings, release_by_sql, rounds_done, single_offers_in, verified
 
 pytestmark = on_both_databases
