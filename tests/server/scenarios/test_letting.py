@@ -340,6 +340,7 @@ def answer_by_telephone(office):
     officer.follow("Print their letter")
     officer.submit("Make the letters")
     officer.sees(f"You have an offer of {FAMILY}")
+    expect(officer.page.locator(".letterhead span")).to_have_text(re.compile(r"^\d\d? [A-Z][a-z]+ \d{4}$"))
     officer.look("letter")
     office.file_of("pat").follow("Enter a paper answer")
     officer.tick("Accept:")

@@ -4,12 +4,13 @@ from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
 import numpy as np
+from django.db.models import Case, Exists, F, OuterRef, Q, Value, When
 from numpy.typing import NDArray
 
 from capclear.model.ids import Integers, locate
 from capclear.offers.offers import Offers
-from capclear.offers.responses import ANSWERS, WAITING
-from capclear.server.models import Auction, Footing, Position
+from capclear.offers.responses import ANSWERS, RELEASE, WAITING
+from capclear.server.models import Auction, Footing, Position, Ruling
 
 BATCH = 2_000
 ASKED = (Footing.HOLDING, Footing.IN_LINE)
@@ -31,6 +32,13 @@ def footings(offers: Offers, promised: Collection[str] = ()) -> NDArray[np.str_]
     tests = [standing.answers != WAITING, keeps, holds, np.isin(everyone, standing.wishes.buyers)]
     final = np.array(ANSWERS)[standing.answers]
     return np.select(tests, [final, Footing.PROMISED, Footing.HOLDING, Footing.IN_LINE], Footing.IDLE)
+
+
+def shown_footing() -> Case:
+    """Select a position's footing as officers know it. The library takes the release of a promise as a decline."""
+    release = Ruling.objects.filter(buyer=OuterRef("buyer"), round=OuterRef("round"), answer=RELEASE)
+    was_released = Q(footing=Footing.DECLINED) & Exists(release)
+    return Case(When(was_released, then=Value(Footing.RELEASED.value)), default=F("footing"))
 
 
 def batches(

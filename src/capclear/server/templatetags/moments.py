@@ -7,7 +7,14 @@ from django import template
 from django.utils import formats, timezone
 from django.utils.translation import gettext as _
 
+from capclear.server.sales.applicants.moments import day_in_words
+
 register = template.Library()
+
+
+@register.simple_tag
+def today() -> str:
+    return day_in_words(timezone.localdate())
 
 
 @register.filter

@@ -1,6 +1,7 @@
 """An acceptance that waits until an officer has passed the applicant's papers."""
 
 from tests.server.harness import everything_stored
+from tests.server.harness.importing import exported
 from tests.server.harness.mail import give_addresses
 from tests.server.harness.proof import ask, documents, told, upload
 
@@ -67,8 +68,26 @@ def test_someone_whose_acceptance_waits_can_give_it_up_even_while_others_answer(
     assert sale.end_round(2).holders() == {"bo": "hill", "cy": "hill", "di": "park"}
 
 
+def test_someone_released_while_their_acceptance_waits_is_not_shown_as_having_declined(published):
+    sale = published.do("offers/terms", days=7, checks_papers="on").start_round()
+    sale.respond("ann", "accept").raise_for_status()
+    sale.respond("bo", "decline").raise_for_status()
+    sale.end_round(1).do(sale.of("ann", "release"), reason="No lease was signed")
+    standings = dict(exported(sale, "applicants", "id", "offers"))
+    assert (standings["ann"], standings["bo"]) == ("released", "declined")
+    assert "Released" in sale.text(sale.of("ann"))
+    assert "Declined" in sale.text(sale.of("bo"))
+
+
 def test_erasure_leaves_nothing_of_the_check(published):
     sale = published.do("offers/terms", days=7, checks_papers="on")
     sale.do(sale.of("ann", "papers/pass"), reason="Passport X123").do("finish").do("erase", understood="on")
     assert sale.server.sql("SELECT * FROM server_passedpapers") == []
     assert "X123" not in everything_stored(sale.server)
+
+
+def test_the_officer_is_reminded_before_publishing_only_until_the_check_is_turned_on(operator):
+    sale = operator.draft().opened().do("close").reach("committed")
+    sale.do("seed", number=1, randomness="1").reach("cleared")
+    assert "say so first" in sale.text()
+    assert "say so first" not in sale.do("offers/terms", days=7, checks_papers="on").text()

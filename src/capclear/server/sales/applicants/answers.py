@@ -8,8 +8,7 @@ from datetime import date
 from decimal import Decimal
 from functools import cached_property
 
-from django.utils import formats, translation
-from django.utils.translation import get_language
+from django.utils import translation
 from django.utils.translation import gettext as _
 
 from capclear.messages import Figure, Wording
@@ -19,6 +18,7 @@ from capclear.model.ids import normal
 from capclear.model.maxima import MAX_DIGITS
 from capclear.server.models import Auction, Buyer
 from capclear.server.sales.applicants.amounts import typed_number, with_currency
+from capclear.server.sales.applicants.moments import day_in_words
 from capclear.server.sales.phases import is_changeable
 from capclear.server.storage import outbox
 from capclear.server.storage.facts import AnswerKind, FactQuestion, counted_facts, questions_of
@@ -129,8 +129,7 @@ def answer_in_words(auction: Auction, question: FactQuestion, stored: str) -> st
         has_cents = len(stored.partition(".")[2]) == 1
         return with_currency(auction, f"{value:,.2f}" if has_cents else f"{value:,f}")
     if question.kind == AnswerKind.DATE and isinstance(value, date):
-        # Django's English has the American order, which the pages do not use.
-        return formats.date_format(value, "j F Y" if get_language() == "en" else "DATE_FORMAT")
+        return day_in_words(value)
     return options_of(question).get(stored, stored)
 
 

@@ -27,6 +27,7 @@ from capclear.server.models import (
 from capclear.server.sales.casework import filters, proof
 from capclear.server.sales.offers import positions
 from capclear.server.sales.offers.standing import latest_round
+from capclear.server.storage.positions import shown_footing
 
 PAGE = 25
 # Things to do are counted up to this many.
@@ -102,7 +103,7 @@ def rows_of(auction: Auction, buyers: Sequence[Buyer]) -> list[Row]:
     if round and round.stage != Stage.OPENING:
         # Given the sale too, SQLite would read the index of all its positions.
         current = Position.objects.filter(buyer__in=keys, current=True)
-        for key, item, footing in current.values_list("buyer", "item__name", "footing"):
+        for key, item, footing in current.values_list("buyer", "item__name", shown_footing()):
             held[key] = item
             footings[key] = footing
     elif auction.status in (Status.CLEARED, Status.PUBLISHED):

@@ -15,6 +15,7 @@ from capclear.server.sales.offers import positions, rulings
 from capclear.server.sales.offers.resuming import head_of
 from capclear.server.storage.facts import has_parties
 from capclear.server.storage.markets import items_of
+from capclear.server.storage.positions import shown_footing
 
 APPLICANTS, CHOICES, ALLOCATION, WAITING_LISTS = "applicants", "choices", "allocation", "waiting-lists"
 _STANDINGS: dict[str, str] = {
@@ -45,7 +46,7 @@ def table_of(auction: Auction, name: str) -> OutputTable:
 
 def _applicants(auction: Auction, people: People) -> OutputTable:
     in_rounds = positions.current(auction) if auction.offer_rounds.exists() else positions.current(auction).none()
-    footings = dict(in_rounds.values_list("buyer__name", "footing").iterator(5_000))
+    footings = dict(in_rounds.values_list("buyer__name", shown_footing()).iterator(5_000))
 
     def row(name: str) -> list[Cell]:
         buyer = people.by_id[name]

@@ -217,8 +217,8 @@ def why_unfinishable(auction: Auction, last: OfferRound | None) -> str | None:
         return _("A decision has not taken effect yet. Run a round of offers first.")
     if count := positions.promised(auction).count():
         return ngettext(
-            "%(count)s acceptance waits for the check of the papers.",
-            "%(count)s acceptances wait for the check of the papers.",
+            "%(count)s acceptance waits for the check of the documents.",
+            "%(count)s acceptances wait for the check of the documents.",
             count,
         ) % {"count": f"{count:,}"}
     if last and (count := last.after["unanswered"]):

@@ -18,6 +18,7 @@ from capclear.server.sales.imports import orders
 from capclear.server.sales.offers.resuming import stock_of
 from capclear.server.sales.offers.standing import latest_round
 from capclear.server.sales.offers.telling import count_untold
+from capclear.server.sales.offers.terms import terms_of
 from capclear.server.sales.phases import RUNNING, can_cancel, can_close, in_rounds
 from capclear.server.sales.uploads.rows import price_range
 from capclear.server.storage import tallies
@@ -70,6 +71,7 @@ def manage(request: HttpRequest, slug: str) -> HttpResponse:
         "awaiting": awaiting,
         "beacon": number and {"time": time_of(number), "address": address_of(Drand(CHAIN, number, False))},
         "round": round,
+        "terms": terms_of(auction),
         "answers": round and answers_in(round),
         "untold": count_untold(round),
         "counts": dict(tallies.read(auction)),
