@@ -14,6 +14,7 @@ from tests.server.harness.proof import PDF, ask, upload
 
 APPEND_ONLY = ("bid", "linkuse", "entry", "document", "logline")
 SAMPLED = "SELECT DISTINCT tablename FROM pg_stats WHERE concat(most_common_vals, histogram_bounds) ~* '{}'"
+FOREIGN_KEYS = "SELECT oid FROM pg_constraint WHERE contype = 'f' ORDER BY oid"
 # The mark is too long to turn up in a random token. Search words are sampled as hexadecimal.
 PERSONAL = f"qx7wzk4v|{b'qx7wzk4v'.hex()}"
 
@@ -30,6 +31,7 @@ def test_no_sample_of_an_erased_sale_stays_though_the_server_is_no_superuser(new
     as_owner = administrator.database.replace("//test@", f"//{name}@")
     with Server(tmp_path, as_owner, words=["--workers", "1"], prelude=WARM_JOBS) as server:
         operator = Operator(server)
+        keys = server.sql(FOREIGN_KEYS)
         # The first erasure leaves another sale's rows, and the second leaves the tables empty.
         for sale in [operator.draft().opened() for _ in range(2)]:
             for n in range(3):
@@ -45,6 +47,7 @@ def test_no_sample_of_an_erased_sale_stays_though_the_server_is_no_superuser(new
             sale.do("cancel", reason="A flood").do("erase", understood="on").wait_for("were erased")
             assert administrator.sql(SAMPLED.format(PERSONAL)) == []
             assert b"qx7wzk4v" not in catalogue().lower()
+        assert server.sql(FOREIGN_KEYS) == keys, "making a key anew locks two tables at once"
 
 
 def stored_bytes(server):

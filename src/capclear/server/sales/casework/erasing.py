@@ -107,12 +107,17 @@ def _drop_statistics_if_empty(table: str) -> None:
     """PostgreSQL keeps samples of each column, and ANALYZE leaves the old ones if it finds a table empty.
 
     Only a superuser can delete them. The table's owner can give a column the type that it has, which drops them too.
+    Keys between tables are left alone. They are not personal, and changing one locks both tables, which can deadlock
+    with a page that reads them.
     """
     with connection.cursor() as cursor:
         cursor.execute(
             """SELECT format('ALTER COLUMN %%I TYPE %%s', attname, format_type(atttypid, atttypmod))
             FROM pg_attribute JOIN pg_class ON pg_class.oid = attrelid
-            WHERE attrelid = %s::regclass AND reltuples <= 0 AND attnum > 0 AND NOT attisdropped""",
+            WHERE attrelid = %s::regclass AND reltuples <= 0 AND attnum > 0 AND NOT attisdropped AND NOT EXISTS (
+                SELECT FROM pg_constraint WHERE contype = 'f'
+                AND (conrelid = attrelid AND attnum = ANY(conkey) OR confrelid = attrelid AND attnum = ANY(confkey))
+            )""",
             [table],
         )
         if changes := [change for (change,) in cursor.fetchall()]:
