@@ -47,7 +47,7 @@ def serve(
     check: Annotated[bool, Option("--check", help="Run Django's deployment check, and stop.")] = False,
     demo: Annotated[bool, Option("--demo", help="Start with an open synthetic sale to try.")] = False,
 ) -> None:
-    """Run the server for sealed and live auctions."""
+    """Run the portal, where officers set up allocations and people apply."""
     _require("django", "django_otp", "ninja", "uvicorn")
     from capclear.server.process import accounts, launch
 

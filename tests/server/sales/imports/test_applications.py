@@ -31,6 +31,14 @@ def stored(sale, columns):
     return sale.server.sql(f"SELECT {columns} FROM server_buyer WHERE auction_id = {sale.id} ORDER BY id")
 
 
+def test_the_officer_is_warned_that_priorities_go_before_those_who_apply_online(operator):
+    sale = empty_draft(operator)
+    warning = "4 applicants in this file have a priority. Anyone who applies online has none"
+    assert warning not in Import(sale, FORM).match().text
+    sale.change("auction", "open_to_all = TRUE")
+    assert warning in Import(sale, FORM).match().text
+
+
 def test_every_shape_gives_the_same_applications(operator):
     sale = empty_draft(operator)
     assert "Import the applications" in sale.text()

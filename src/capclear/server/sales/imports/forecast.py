@@ -32,6 +32,7 @@ class Forecast:
     no_address: int = 0
     new_address: int = 0
     likely_duplicates: int = 0
+    with_priority: int = 0
     lacking: dict[str, int] = field(default_factory=dict)
 
 
@@ -56,6 +57,7 @@ def forecast_of(auction: Auction, applications: Applications) -> Forecast:
                 new.add(applicant.name)
             if effect != Effect.WITHDRAWN:
                 forecast.no_choices += not entry.bid
+                forecast.with_priority += applicant.priority is not None or bool(applicant.priorities)
                 forecast.no_address += not fields["email"]
                 forecast.new_address += bool(known and known.stored["email"] and "email" in changes)
     if too_many := excesses(0, auction.buyer_count + added):
