@@ -150,11 +150,11 @@ class Site(httpx.BaseTransport):
         assert found, "nothing is left to wait for"
         return found
 
-    def wait(self, **span):
-        """Let some days, minutes or seconds pass at once. Nobody is signed out by it."""
+    def wait(self, *, only_mail=False, **span):
+        """Let some days, minutes or seconds pass at once. Nobody is signed out by it. `only_mail` starts no job."""
         self._ahead += timedelta(**span)
         self.sql(f"UPDATE django_session SET expire_date = '{datetime.now(UTC).year + 9}-01-01 00:00:00'")
-        self.catch_up()
+        (self._sender.send_due if only_mail else self.catch_up)()
 
     @contextmanager
     def held(self):

@@ -34,7 +34,7 @@ def wait_until(sale, look, minutes=5):
     for _ in range(3 * TRIES_A_DAY):
         if look():
             return
-        sale.server.wait(minutes=minutes)
+        sale.server.wait(minutes=minutes, only_mail=True)
     pytest.fail("waited in vain")
 
 
