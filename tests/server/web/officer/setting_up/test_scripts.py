@@ -64,7 +64,7 @@ def test_the_preview_shows_the_answers_the_first_rows_and_what_is_odd(operator):
 @pytest.mark.parametrize(
     ("buyers", "options", "said"),
     [
-        (FILES[1], {"seeding": "held"}, "needs a public seed"),
+        (FILES[1], {"seeding": "held"}, "need a public seed"),
         (FILES[1], {"event": ""}, "Describe the event"),
         (b'[{"buyer": "a\\u0000b"}]', {}, "zero byte"),
     ],
