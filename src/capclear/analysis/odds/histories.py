@@ -67,7 +67,7 @@ class Histories:
         self.start = Situation(tuple(self.floor.values()), units, frozenset(market.buyers))
         self.auctioneer = rule.auctioneer_for(market)
         self._rounds: dict[tuple[Situation, Wanted | None], tuple[Node, int]] = {}
-        self._answers: dict[object, tuple[dict[str, Gains], dict[str, Wanted]]] = defaultdict(lambda: ({}, {}))
+        self._answers: dict[object, tuple[dict[str, Gains], dict[str, Wanted]]] = {}
         self._branches: dict[Node, list[Branch]] = {}
 
     def spend(self, work: int) -> None:
@@ -133,9 +133,10 @@ class Histories:
         """Return the gains and the demands of some buyers, and of any others who have met the same prices."""
         if len(self._answers) > MOST_KEPT_PRICES:
             self._answers.clear()
-        options, demands = self._answers[tuple(prices.items())]
+        options, demands = self._answers.setdefault(tuple(prices.items()), ({}, {}))
         for buyer in buyers:
-            if buyer not in options or buyer == self.manipulator:
+            # The demand is stored last, so a thread that finds it finds the gains too.
+            if buyer not in demands or buyer == self.manipulator:
                 options[buyer] = gains(self.values[buyer], prices, ())
                 demands[buyer] = best_options(options[buyer])
         return options, demands
