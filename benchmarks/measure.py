@@ -18,8 +18,14 @@ def timed(call: Callable[[], Result]) -> tuple[float, Result]:
     return time.perf_counter() - start, result
 
 
+def median_times(calls: Sequence[Callable[[], Any]], runs: int) -> list[float]:
+    """Return each call's median time. They take turns, so that a change in the machine's speed meets them all."""
+    turns = [[timed(call)[0] for call in calls] for _ in range(runs)]
+    return [statistics.median(times) for times in zip(*turns, strict=True)]
+
+
 def median_time(call: Callable[[], Any], runs: int) -> float:
-    return statistics.median(timed(call)[0] for _ in range(runs))
+    return median_times([call], runs)[0]
 
 
 def megabytes(max_rss: int) -> float:

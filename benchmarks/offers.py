@@ -1,14 +1,13 @@
 """A round of offers beside the clearing that it follows, with falling prices, and for one vacancy."""
 
 import logging
-import statistics
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 import capclear
-from benchmarks.measure import alone, median_time, print_table, require, timed
+from benchmarks.measure import alone, median_time, median_times, print_table, require
 from benchmarks.turn import CASES, limited
 from benchmarks.workloads import WORKLOADS, housing
 from capclear.engine.warming import warm_up
@@ -42,8 +41,7 @@ def _round(rule: str, seed: int, runs: int) -> list[str]:
     offers = play()
     require(not any(offers.breaches()), f"the round after {rule} keeps its promises")
     clear = partial(capclear.clear, market, seed="bench", rule=rule)
-    times = [(timed(clear)[0], timed(play)[0]) for _ in range(runs)]
-    clearing, playing = map(statistics.median, zip(*times, strict=True))
+    clearing, playing = median_times([clear, play], runs)
     return [rule, f"{len(offers.changes):,}", f"{playing:.2f}", f"{clearing:.2f}", f"{playing / clearing:.2f}"]
 
 
@@ -99,8 +97,7 @@ def _in_turn(case: str, seed: int, runs: int) -> list[str]:
         partial(play, {min(leaving): "decline"}),
         partial(capclear.clear, market, seed="bench"),
     )
-    times = [[timed(call)[0] for call in calls] for _ in range(runs)]
-    many, one, clearing = map(statistics.median, zip(*times, strict=True))
+    many, one, clearing = median_times(calls, runs)
     figures = many, one, clearing, many / clearing
     return [case, f"{len(offers.after(leaving).changes):,}", *(f"{figure:.2f}" for figure in figures)]
 
