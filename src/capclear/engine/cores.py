@@ -23,7 +23,7 @@ def core_count() -> int:
 
 def in_parts(kernel: Entry[Any, Any], count: int, work: int, call: Callable[[int, int], Result]) -> list[Result]:
     """Return `call(first, last)` for consecutive parts of `range(count)`. In all, `kernel` reads `work` values."""
-    parts = min(core_count(), count, work // LEAST_PART) if work >= 2 * LEAST_PART else 1
+    parts = min(core_count(), count, work // LEAST_PART)
     if parts <= 1 or not kernel.runs_compiled():
         return [call(0, count)]
     # Any compile happens here, where Ctrl-C can stop it.

@@ -117,7 +117,8 @@ def _list_best(s: State, found: Options, buyer: int) -> int:
     if best == NO_POOL:
         listing.is_out = True
         return FAR
-    gain, found.matching.buyers[buyer].first = value - s.pools[best].price, found.listed[0]
+    gain = value - s.pools[best].price
+    found.matching.buyers[buyer].first = found.listed[0]
     if short.bound < gain:
         for slot in range(SHORT):
             _list_pools(s, found, buyer, widened(short.items[slot]), short.values[slot], gain)
@@ -166,13 +167,12 @@ def _raise_blocked(s: State, found: Options, count: int, span: int) -> bool:
         count = augment_all(matching, found.unmatched, count)
         if not matching.queued[0]:
             break
-        is_confined = not _release_unconfined(found)
-        if is_confined:
+        if not _release_unconfined(found):
             for pool in matching.queue[: matching.queued[0]]:
                 s.pools[pool].level = _end_of_span(s.pools[pool].level, span) - 1
-        truncate_queue(matching, 0)
-        if is_confined:
+            truncate_queue(matching, 0)
             return True
+        truncate_queue(matching, 0)
     return False
 
 
