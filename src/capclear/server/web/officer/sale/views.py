@@ -71,7 +71,7 @@ def manage(request: HttpRequest, slug: str) -> HttpResponse:
         "awaiting": awaiting,
         "beacon": number and {"time": time_of(number), "address": address_of(Drand(CHAIN, number, False))},
         "round": round,
-        "terms": terms_of(auction),
+        "checks_papers": auction.status == Status.CLEARED and terms_of(auction).checks_papers,
         "answers": round and answers_in(round),
         "untold": count_untold(round),
         "counts": dict(tallies.read(auction)),
