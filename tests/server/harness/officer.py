@@ -48,7 +48,7 @@ class Operator:
 
         `files` are the items, the buyers, the set-asides and the priorities by item, in place of the market's own.
         `options` are the answers to the steps. A market with set-asides has the queue, and any other the standard rule.
-        The steps take five times as long as a script's two requests, so those are used where they can say the same.
+        A script's two requests are quicker than the steps, so they are used where they can say the same.
         """
         items, buyers, set_asides, priorities = (*(files or _files_of(market)), None, None)[:4]
         answers = USUAL | {"rule": "queue" if set_asides else "standard", "tick": str(market.tick)} | options
